@@ -1,0 +1,1 @@
+"""The J1939 DBC file and the default signal map, as package data."""

@@ -1,0 +1,1 @@
+"""The `clutchprof` command: the only place that prints."""

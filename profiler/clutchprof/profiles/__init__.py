@@ -1,0 +1,1 @@
+"""From engagements to fitted distributions."""

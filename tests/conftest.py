@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    """The folder of third-party recordings, which the project may not ship."""
+    folder = os.environ.get("CLUTCHLOG_RECORDINGS")
+    if not folder:
+        pytest.skip("set CLUTCHLOG_RECORDINGS to the folder of third-party recordings")
+    return Path(folder)
