@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from clutchprof._arrays import Floats, Ints
 
 Family = Literal["normal", "lognormal", "weibull", "gamma", "exponential", "loglogistic"]
 
@@ -29,22 +28,22 @@ VariableStatus = Literal[
 class LaunchColumns:
     """A route's launches in any order, one element each."""
 
-    energy_kj: NDArray[np.float64]
-    specific_energy_j_cm2: NDArray[np.float64]
-    cycle_energy_kj: NDArray[np.float64]
-    cycle_specific_energy_j_cm2: NDArray[np.float64]
-    bellhousing_temp_c: NDArray[np.float64]
-    distance_km: NDArray[np.float64]
-    censored_distance_km: NDArray[np.float64]
+    energy_kj: Floats
+    specific_energy_j_cm2: Floats
+    cycle_energy_kj: Floats
+    cycle_specific_energy_j_cm2: Floats
+    bellhousing_temp_c: Floats
+    distance_km: Floats
+    censored_distance_km: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class MinuteTemperatures:
     """A route's once-a-minute samples in any order. Trip and time tell which are neighbours."""
 
-    trip: NDArray[np.int64]  # any number that is the same within a trip and differs between trips
-    offset_s: NDArray[np.float64]
-    bellhousing_temp_c: NDArray[np.float64]
+    trip: Ints  # any number that is the same within a trip and differs between trips
+    offset_s: Floats
+    bellhousing_temp_c: Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,40 @@
+"""Rank correlation between two columns of launches."""
+
+import math
+
+import numpy as np
+
+from clutchprof._arrays import Floats, Mask
+from clutchprof.profiles._fit import MIN_VALUES
+from clutchprof.profiles._model import Correlation
+
+
+class RankedColumn:
+    """A column sorted once, however many pairs it is part of."""
+
+    def __init__(self, name: str, values: Floats) -> None:
+        self.name = name
+        self.known = np.isfinite(values)
+        self._level = np.zeros(values.size, dtype=np.int64)
+        self._level[self.known] = np.unique(values[self.known], return_inverse=True)[1]
+
+    def centred_ranks(self, rows: Mask) -> Floats:
+        """Ranks among `rows`; tied values share their mean rank."""
+        level = self._level[rows]
+        counts = np.bincount(level)
+        return np.asarray((np.cumsum(counts) - (counts + level.size) / 2)[level])
+
+
+def rank_correlation(a: RankedColumn, b: RankedColumn) -> Correlation:
+    rows = a.known & b.known
+    n = int(rows.sum())
+    spearman = None
+    if n >= MIN_VALUES:
+        x, y = a.centred_ranks(rows), b.centred_ranks(rows)
+        if spread := math.sqrt(_total(x * x) * _total(y * y)):
+            spearman = _total(x * y) / spread
+    return Correlation(variable_a=a.name, variable_b=b.name, n=n, spearman=spearman)
+
+
+def _total(terms: Floats) -> float:
+    return float(np.sort(terms).sum())  # sorted, so that row order cannot change the rounding
