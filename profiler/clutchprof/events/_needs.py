@@ -1,0 +1,67 @@
+"""Says what a recording lacks, what that costs, and what would supply it."""
+
+from collections.abc import Collection
+
+from clutchprof._vehicle import Vehicle
+from clutchprof.events._speeds import file_kmh_per_output_rpm
+
+SPEED_CHANNELS = (
+    "vehicle_speed_kmh",
+    "output_shaft_speed_rpm",
+    "input_shaft_speed_rpm",
+    "gps_speed_kmh",
+)
+NO_SPEED = (
+    "No road or gearbox speed, so no launch can be found. Log vehicle_speed_kmh (J1939 SPN 84), "
+    "or name the signal that carries it in a signal map (--signals)."
+)
+
+
+def missing_for(channels: Collection[str], vehicle: Vehicle) -> list[str]:
+    if not any(name in channels for name in SPEED_CHANNELS):
+        return [NO_SPEED]
+    notes = []
+    no_energy = _why_no_energy(channels, vehicle)
+    if no_energy:
+        notes.append(no_energy)
+    else:
+        if "engine_torque_nm" not in channels and "friction_torque_pct" not in channels:
+            notes.append(
+                "No friction_torque_pct (J1939 SPN 514): engine friction is estimated from "
+                "idling and free revving, so energies are less certain and tend to be high."
+            )
+        if vehicle.clutch.area_cm2 is None:
+            notes.append(
+                "No specific energy (J/cm²): give [clutch] outer_diameter_mm and "
+                "inner_diameter_mm in a vehicle file (--vehicle)."
+            )
+    scalable = "output_shaft_speed_rpm" in channels and file_kmh_per_output_rpm(vehicle)
+    if not ({"vehicle_speed_kmh", "gps_speed_kmh"} & set(channels) or scalable):
+        notes.append(
+            "No distances: log vehicle_speed_kmh, or log output_shaft_speed_rpm and give "
+            "final_drive and tyre_radius_m in a vehicle file (--vehicle)."
+        )
+    if "bellhousing_temp_c" not in channels:
+        notes.append("No temperatures: bellhousing_temp_c needs a thermocouple module on the bus.")
+    return notes
+
+
+def _why_no_energy(channels: Collection[str], vehicle: Vehicle) -> str | None:
+    if "engine_speed_rpm" not in channels:
+        return (
+            "No energy: the recording has no engine speed, so launches are told from road speed "
+            "alone. Log engine_speed_rpm and engine torque (J1939 SPN 190 and 513)."
+        )
+    if "engine_torque_nm" in channels:
+        return None
+    if "engine_torque_pct" not in channels:
+        return (
+            "No energy: the recording has no engine torque. Log engine_torque_pct (J1939 SPN 513), "
+            "or name engine_torque_nm in a signal map (--signals)."
+        )
+    if "reference_torque_nm" not in channels and vehicle.engine.reference_torque_nm is None:
+        return (
+            "No energy: engine torque is in percent, and the bus does not say of what. "
+            "Give [engine] reference_torque_nm in a vehicle file (--vehicle)."
+        )
+    return None

@@ -1,0 +1,66 @@
+"""Tells the user what a trip's analysis had to assume or leave out."""
+
+from collections.abc import Collection, Sequence
+
+from clutchprof._vehicle import Vehicle
+from clutchprof.events._converter import converter_evidence
+from clutchprof.events._memory import Memory
+from clutchprof.events._model import Engagement
+from clutchprof.events._needs import missing_for
+
+FLAG_NOTES = {
+    "inertia_assumed": (
+        "Engine inertia is assumed from the engine's size. Give [engine] inertia_kg_m2 in a "
+        "vehicle file for better energies."
+    ),
+    "accessories_unknown": (
+        "The engine never idled at a stop, so accessory torque is unknown and energies are high. "
+        "Give [engine] accessory_torque_nm in a vehicle file."
+    ),
+    "cut_by_gap": (
+        "Engagements that run into a gap or an end of the recording have no energy; "
+        "they are flagged cut_by_gap."
+    ),
+}
+UNEXPLAINED_NOTES = {
+    "rolling": (
+        "The engine sometimes pulled at no known gear ratio (wheelspin, or slip that never "
+        "locked). That is not counted; input_shaft_speed_rpm would settle it."
+    ),
+    "standing": (
+        "The engine sometimes worked at a standstill, for too long or with the pedal up. "
+        "That is taken for PTO or accessory work and is not counted."
+    ),
+}
+
+
+def trip_notes(
+    engagements: Sequence[Engagement], channels: Collection[str], vehicle: Vehicle, memory: Memory
+) -> tuple[str, ...]:
+    notes = missing_for(channels, vehicle)
+    flags = {flag for event in engagements for flag in event.flags}
+    if evidence := converter_evidence(vehicle, memory):
+        notes.append(
+            f"No energy: this vehicle has a torque converter or a stepless drive ({evidence}), "
+            "whose slip is not a clutch's. If it has a dry clutch, set torque_converter = false "
+            "in a vehicle file."
+        )
+        return tuple(notes)
+    if "engine_speed_rpm" in channels and any(
+        event.speed_source == "speed_only" and "cut_by_gap" not in event.flags
+        for event in engagements
+    ):
+        notes.append(
+            "No energy: the speeds are renewed too slowly to show lock-up, so launches are told "
+            "from road speed alone. Log engine and road speed at 5 Hz or more."
+        )
+    notes += [note for flag, note in FLAG_NOTES.items() if flag in flags]
+    notes += [note for cause, note in UNEXPLAINED_NOTES.items() if memory.unexplained[cause]]
+    if any(event.gear_source == "learnt" for event in engagements):
+        mend = (
+            "The vehicle file's gear_ratios, final_drive and tyre_radius_m do not identify them."
+            if vehicle.gear_ratios
+            else "Give gear_ratios, final_drive and tyre_radius_m in a vehicle file for true numbers."
+        )
+        notes.append(f"Gears are estimates: 1 is the lowest ratio seen on the trip. {mend}")
+    return tuple(notes)

@@ -1,0 +1,327 @@
+"""Finds the launches, creeps and shifts between one lock-up and the next."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from clutchprof._arrays import Floats, Mask
+from clutchprof.events._bridge import bridge_dead_band
+from clutchprof.events._gears import GEAR_SEPARATION
+from clutchprof.events._locks import MEASURED_BAND_RPM, Lock, lock_mask
+from clutchprof.events._memory import Memory
+from clutchprof.events._model import Kind
+from clutchprof.events._signal import STEP_S, runs, steps, widen
+from clutchprof.events._speeds import LAUNCH_BELOW_KMH, MOVING_KMH, RUNNING_RPM, Speeds
+from clutchprof.events._torque import INERTIA_ERROR, Torque
+
+BITE = 0.012  # of full torque: just over one step of the J1939 torque signal
+BITE_OF_PEAK = 0.08  # what lies under this before an engagement is model error
+RAMP_S = 0.2  # at most this much of the torque ramp lies under the threshold
+JOIN_S = 0.3  # a shorter let-up is the same engagement
+SETTLING_S = 0.7  # the driveline rings this long before a lock shows
+MIN_SLIP_RPM = 100  # shaft speed noise and wind-up stay below it
+MIN_DERIVED_SLIP = 0.15  # of engine speed: wheelspin and bumps reach a tenth
+SHIFT_S = 0.3  # a typical engagement, where torque does not show its start
+MIN_CREEP_S = 0.4  # spinning the gearbox up in neutral takes less
+CREEP = 0.02  # of full torque, mean, where the vehicle was seen to move
+HOLD = 0.04  # the same where it was not: above a compressor cutting in
+MIN_HOLD_S = 0.7
+MAX_HOLD_S = 60.0  # longer load at a standstill is PTO work: a clutch would burn
+PEDAL_BEFORE_S = 3.0  # slip follows a pressed pedal this closely
+AFTER_START_S = 5.0  # starting torque is no clutch torque
+LUGGING_S = 1.5  # stopping in gear looks like slip once speed is in its dead band
+FIT_AFTER_LOCK_S = 0.6
+TURNING_RPM = 50
+UNEXPLAINED_S = 1.0
+UNEXPLAINED = 0.1  # of full torque
+
+
+@dataclass(frozen=True, slots=True)
+class Slip:
+    kind: Kind
+    start: int
+    end: int
+    shaft_rpm: Floats | None = None  # over start:end; None where energy cannot be known
+    lock: Lock | None = None
+    bridged: int = 0  # how many leading samples of shaft speed are modelled
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class _Opening:
+    """A time with known speeds and no lock, and the locks that touch it."""
+
+    start: int
+    end: int
+    before: Lock | None
+    after: Lock | None
+
+
+class SlipFinder:
+    def __init__(
+        self,
+        speeds: Speeds,
+        torque: Torque | None,
+        locks: list[Lock],
+        gear: Floats | None,
+        pedal: Floats | None,
+        memory: Memory,
+    ) -> None:
+        assert speeds.engine_rpm is not None
+        self._speeds, self._torque, self._locks = speeds, torque, locks
+        self._engine_rpm = speeds.engine_rpm
+        self._gear, self._memory = gear, memory
+        # A switch that is never pressed belongs to an automated clutch, or is padding.
+        self._pedal = pedal if pedal is not None and (pedal == 1).any() else None
+        self._just_started = widen(self._engine_rpm < RUNNING_RPM, 0, AFTER_START_S)
+        behind = speeds.driveline_kmh if speeds.input_rpm is None else speeds.input_rpm
+        self.watched: Mask = np.isfinite(self._engine_rpm + behind)
+
+    def __iter__(self) -> Iterator[Slip]:
+        by_start = {lock.start: lock for lock in self._locks}
+        by_end = {lock.end: lock for lock in self._locks}
+        starts, ends = runs(self.watched & ~lock_mask(self._locks, len(self.watched)))
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            opening = _Opening(start, end, by_end.get(start), by_start.get(end))
+            yield from self._in_opening(opening)
+
+    def _in_opening(self, opening: _Opening) -> Iterator[Slip]:
+        shaft_rpm = self._shaft_rpm(opening, opening.start, opening.end)
+        slip_rpm = self._engine_rpm[opening.start : opening.end] - shaft_rpm
+        if self._is_ripple(opening, slip_rpm):
+            return
+        if self._torque is None:
+            yield from self._from_speed(opening, opening.start)
+            return
+        loads = self._loads(opening, slip_rpm)
+        closing = None
+        if opening.after and loads and opening.end - loads[-1][1] <= steps(SETTLING_S):
+            closing = loads.pop()
+        for start, end in loads:
+            if slip := self._without_lock(opening, start, end):
+                yield slip
+        if opening.after is None:
+            return
+        if closing:
+            if slip := self._into_lock(opening, *closing):
+                yield slip
+            return
+        since = loads[-1][1] if loads else opening.start
+        if np.isnan(self._torque.clutch_nm[since : opening.end + 1][-steps(SETTLING_S) :]).any():
+            yield from self._from_speed(opening, since)
+        elif self._changed_gear(opening):
+            # So well matched, or so gentle, that the torque never showed.
+            start = max(since, opening.end - steps(SHIFT_S))
+            if slip := self._into_lock(opening, start, opening.end):
+                yield slip
+
+    def _shaft_rpm(self, opening: _Opening, start: int, end: int) -> Floats:
+        """Measured, or as it would be in the gear that the clutch next locks in."""
+        if self._speeds.input_rpm is not None:
+            return self._speeds.input_rpm[start:end]
+        lock = opening.after or opening.before
+        return self._speeds.driveline_kmh[start:end] * (lock.ratio_rpm_kmh if lock else 0.0)
+
+    def _changed_gear(self, opening: _Opening) -> bool:
+        """Whether the lock after the opening is a new engagement, whatever torque says."""
+        if opening.after is None:
+            return False
+        if (self._speeds.driveline_kmh[opening.start : opening.end] == 0).any():
+            return True
+        if opening.before is None:
+            return False
+        step = opening.after.ratio_rpm_kmh / opening.before.ratio_rpm_kmh
+        return abs(math.log(step)) > GEAR_SEPARATION
+
+    def _least_slip_rpm(self, at: int) -> float:
+        if self._speeds.input_rpm is not None:
+            return MIN_SLIP_RPM
+        return max(MIN_SLIP_RPM, MIN_DERIVED_SLIP * float(self._engine_rpm[at]))
+
+    def _is_ripple(self, opening: _Opening, slip_rpm: Floats) -> bool:
+        if np.abs(slip_rpm).max() >= self._least_slip_rpm(opening.start):
+            return False
+        return self._speeds.input_rpm is not None or not self._changed_gear(opening)
+
+    def _loads(self, opening: _Opening, slip_rpm: Floats) -> list[tuple[int, int]]:
+        """The times when torque acts in the direction of slip, as friction does."""
+        assert self._torque is not None
+        span = slice(opening.start, opening.end)
+        direction = np.sign(slip_rpm)
+        if self._speeds.input_rpm is None:
+            direction[self._speeds.driveline_kmh[span] < LAUNCH_BELOW_KMH] = 1
+        if self._gear is not None:
+            direction[self._gear[span] == 0] = 0
+        load_nm = self._torque.clutch_nm[span] * direction
+        bite_nm = BITE * self._torque.full_nm
+        found = []
+        floor = 0
+        starts, ends = runs((load_nm > bite_nm) & (self._engine_rpm[span] > 0), JOIN_S)
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            if end - start >= steps(MIN_CREEP_S) or len(load_nm) - end <= steps(SETTLING_S):
+                start += _bite(load_nm[start:end], bite_nm)
+                earliest = max(floor, start - steps(RAMP_S))
+                while start > earliest and 0 < load_nm[start - 1] < load_nm[start]:
+                    start -= 1
+                found.append((opening.start + start, opening.start + end))
+                floor = end
+        return found
+
+    def _is_slow(self, at: int) -> bool:
+        speed_kmh = self._speeds.driveline_kmh[at]
+        if self._speeds.input_rpm is not None and math.isnan(speed_kmh):
+            return bool(self._speeds.input_rpm[at] < self._engine_rpm[at] / 4)
+        return bool(speed_kmh < LAUNCH_BELOW_KMH)
+
+    def _is_cut(self, opening: _Opening, start: int, end: int) -> bool:
+        """Whether the load runs into a time of which the recording says nothing."""
+        assert self._torque is not None
+        around = self._torque.clutch_nm[max(start - 1, 0) : end + 1]
+        return (
+            (start == opening.start and opening.before is None)
+            or (end == opening.end and opening.after is None)
+            or bool(np.isnan(around).any())
+        )
+
+    def _into_lock(self, opening: _Opening, start: int, load_end: int) -> Slip | None:
+        lock = opening.after
+        assert lock is not None
+        if start >= opening.end:
+            return None
+        kind: Kind = "launch" if self._is_slow(start) else "shift"
+        if self._is_cut(opening, start, load_end):
+            return Slip(kind, start, opening.end, lock=lock, flags=("cut_by_gap",))
+        fit_end = min(lock.end, opening.end + steps(FIT_AFTER_LOCK_S))
+        shaft_rpm, bridged = self._bridged(opening, start, fit_end)
+        slip_rpm = self._engine_rpm[start:fit_end] - shaft_rpm
+        length = load_end - start
+        if np.abs(slip_rpm[:length]).max() < self._least_slip_rpm(start) and (
+            not self._changed_gear(opening)
+        ):
+            return None
+        # A low gear can lock before the speed signal wakes.
+        if bridged and (met := np.flatnonzero(slip_rpm[:bridged] < MEASURED_BAND_RPM)).size:
+            length = max(1, min(length, int(met[0])))
+        return Slip(kind, start, start + length, shaft_rpm[:length], lock, min(bridged, length))
+
+    def _bridged(self, opening: _Opening, start: int, end: int) -> tuple[Floats, int]:
+        assert self._torque is not None
+        shaft_rpm = self._shaft_rpm(opening, start, end)
+        clutch_nm = self._torque.clutch_nm[start:end]
+        first_seen = int((shaft_rpm > 0).argmax())
+        if self._speeds.input_rpm is not None or first_seen == 0 or np.isnan(clutch_nm).any():
+            return shaft_rpm, 0
+        hidden_rpm = bridge_dead_band(shaft_rpm, clutch_nm, first_seen)
+        return np.concatenate([hidden_rpm, shaft_rpm[first_seen:]]), first_seen
+
+    def _without_lock(self, opening: _Opening, start: int, end: int) -> Slip | None:
+        assert self._torque is not None
+        if end - start < steps(MIN_CREEP_S):
+            return None
+        measured = self._speeds.input_rpm is not None
+        # What a wrong inertia could explain is no evidence of load.
+        doubt_nm = INERTIA_ERROR[self._torque.inertia_source] * abs(
+            self._torque.inertial_nm[start:end].mean()
+        )
+        load = (
+            abs(np.nanmean(self._torque.clutch_nm[start:end])) - doubt_nm
+        ) / self._torque.full_nm
+        if load < CREEP:
+            return None
+        shaft_rpm = self._shaft_rpm(opening, start, end)
+        kind: Kind = "creep" if self._is_slow(start) else "shift"
+        flags: tuple[str, ...] = ()
+        if kind == "shift":
+            if load < HOLD or not measured:
+                if load > UNEXPLAINED and end - start > steps(UNEXPLAINED_S):
+                    self._memory.unexplained["rolling"] += 1
+                return None
+            if np.abs(self._engine_rpm[start:end] - shaft_rpm).max() < MIN_SLIP_RPM:
+                return None
+        elif not self._moved(start, end):
+            if not self._is_hold(opening, start, end, load):
+                return None
+            flags = ("no_movement_seen",)
+        elif not measured and start - opening.start < steps(JOIN_S) and opening.before:
+            if end - start < steps(LUGGING_S):
+                return None
+        if self._is_cut(opening, start, end):
+            return Slip(kind, start, end, flags=(*flags, "cut_by_gap"))
+        if measured or flags:
+            return Slip(kind, start, end, shaft_rpm, flags=flags)
+        return self._inching(opening, start, end)
+
+    def _inching(self, opening: _Opening, start: int, end: int) -> Slip:
+        """A creep whose gear is unknown, as it never locked: it borrows the next launch's."""
+        shaft_rpm, bridged = self._bridged(opening, start, end)
+        if not shaft_rpm.any():
+            # The signal woke only for a moment, at the creep's top speed.
+            assert self._torque is not None
+            lock = opening.after or opening.before
+            top_kmh = np.nanmax(self._speeds.road_kmh[start : end + steps(SETTLING_S)])
+            top_rpm = np.r_[shaft_rpm[1:], top_kmh * (lock.ratio_rpm_kmh if lock else 0.0)]
+            bridged = len(top_rpm) - 1
+            hidden_rpm = bridge_dead_band(top_rpm, self._torque.clutch_nm[start:end], bridged)
+            shaft_rpm = np.r_[hidden_rpm, top_rpm[-1]]
+        shaft_rpm = np.minimum(shaft_rpm, self._engine_rpm[start:end])
+        return Slip("creep", start, end, shaft_rpm, bridged=bridged, flags=("gear_assumed",))
+
+    def _moved(self, start: int, end: int) -> bool:
+        input_rpm = self._speeds.input_rpm
+        if input_rpm is not None:
+            return bool(input_rpm[end - 1] > input_rpm[start] + TURNING_RPM) or bool(
+                (self._speeds.road_kmh[start:end] > MOVING_KMH).any()
+            )
+        return bool((self._speeds.road_kmh[start : end + steps(SETTLING_S)] > MOVING_KMH).any())
+
+    def _is_hold(self, opening: _Opening, start: int, end: int, load: float) -> bool:
+        """Whether load at a standstill went through the clutch, not into a pump or a fan."""
+        assert self._torque is not None
+        least = 2 * HOLD if self._torque.source == "indicated" else HOLD
+        if load < least or end - start < steps(MIN_HOLD_S) or self._just_started[start]:
+            return False
+        input_rpm = self._speeds.input_rpm
+        if input_rpm is not None and np.median(input_rpm[start:end]) > RUNNING_RPM:
+            return False
+        if opening.before and start - opening.start < steps(JOIN_S):
+            return end - start >= steps(LUGGING_S)
+        pedal_used = input_rpm is not None or self._pedal is None
+        if self._pedal is not None:
+            pedal_used |= (self._pedal[max(start - steps(PEDAL_BEFORE_S), 0) : end] != 0).any()
+        if pedal_used and (end - start) * STEP_S <= MAX_HOLD_S:
+            return True
+        self._memory.unexplained["standing"] += 1
+        return False
+
+    def _from_speed(self, opening: _Opening, since: int) -> Iterator[Slip]:
+        """Without torque, only movement shows when an engagement began."""
+        flags = ("timed_from_speed",)
+        span = slice(since, opening.end)
+        speed_kmh = self._speeds.road_kmh[span]
+        if self._speeds.input_rpm is not None and np.isnan(speed_kmh).all():
+            turning = self._speeds.input_rpm[span] > TURNING_RPM
+            speed_kmh = turning * LAUNCH_BELOW_KMH
+        starts, ends = runs(speed_kmh > MOVING_KMH, 1.0)
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            if start > 0 and end < len(speed_kmh) and end - start >= steps(MIN_CREEP_S):
+                top = start + int(speed_kmh[start:end].argmax()) + 1
+                yield Slip("creep", since + start, since + top, flags=flags)
+        if opening.after is None or len(speed_kmh) == 0:
+            return
+        last = speed_kmh[max(int(starts[-1]) - 1, 0) :] if len(starts) else speed_kmh
+        if last.min() < LAUNCH_BELOW_KMH:
+            start = opening.end - 1 - int(last[::-1].argmin())
+            yield Slip("launch", start, opening.end, lock=opening.after, flags=flags)
+        elif opening.before:
+            start = max(since, opening.end - steps(SHIFT_S))
+            yield Slip("shift", start, opening.end, lock=opening.after, flags=flags)
+
+
+def _bite(load_nm: Floats, bite_nm: float) -> int:
+    """Where the load begins its climb, past any low shelf that precedes it."""
+    peak_nm = np.nanmax(load_nm)
+    climbing = int((load_nm > peak_nm / 4).argmax())
+    low = np.flatnonzero(load_nm[:climbing] < min(BITE_OF_PEAK * peak_nm, 2 * bite_nm))
+    return int(low[-1]) + 1 if len(low) else 0

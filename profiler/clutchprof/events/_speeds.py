@@ -1,0 +1,162 @@
+"""Chooses and cleans the speeds: engine, input shaft, and the driveline behind the gearbox."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from clutchprof._arrays import Floats, Mask
+from clutchprof._vehicle import Vehicle
+from clutchprof.events._memory import LAGS_S, Memory
+from clutchprof.events._signal import STEP_S, shifted, slope, smooth, steps, widen
+from clutchprof.events._windows import Window, renewals
+
+MOVING_KMH = 0.5  # a parked vehicle's speed signal flickers below this
+LAUNCH_BELOW_KMH = 3.6  # 1 m/s, by the definition of a launch
+UNDER_WAY_KMH = 5.0  # faster than inching
+RUNNING_RPM = 300  # above cranking, below any idle
+STEADY_RPM_S = 100  # an idle governor hunts less than this
+SLOWEST_ENGINE_PERIOD_S = 0.3  # a launch lasts a second or two: slower samples hide lock-up
+SLOWEST_SPEED_PERIOD_S = 0.6
+FINE_SMOOTHING_S = 0.08  # removes firing ripple and little else
+COARSE_SMOOTHING_S = 0.4  # for road speed in whole km/h
+COARSE_RESOLUTION_KMH = 0.3
+TYPICAL_KMH_PER_OUTPUT_RPM = 0.04  # serves thresholds only, never a stored figure
+LAG_SPAN_S = 0.6  # the shortest lock-up that is common
+LAG_MIN_CHANGE = 0.03  # only a changing speed shows a lag
+LAG_RATIO_NOISE = 0.008
+
+
+@dataclass(frozen=True)
+class Speeds:
+    road_kmh: Floats  # as sent; NaN where unknown
+    driveline_kmh: Floats  # smoothed, its lag taken out, and 0 inside the dead band
+    resolution_kmh: float
+    true_scale: bool  # false if km/h are only nominal, so that no distance follows
+    source: str
+    engine_rpm: Floats | None  # None if absent or too slow to show lock-up
+    input_rpm: Floats | None
+    idle_rpm: float | None
+
+    @property
+    def standing(self) -> Mask:
+        return self.road_kmh < MOVING_KMH
+
+
+def read_speeds(window: Window, vehicle: Vehicle, memory: Memory) -> Speeds | None:
+    """None where the window has no speed behind the engine."""
+    engine_rpm = _fast_speed(window, "engine_speed_rpm")
+    input_rpm = _fast_speed(window, "input_shaft_speed_rpm")
+    choice = _driveline_channel(window, vehicle, memory)
+    if choice is None:
+        if input_rpm is None or engine_rpm is None:
+            return None
+        unknown = np.full(len(window), np.nan)
+        idle_rpm = _idle_rpm(engine_rpm, np.isfinite(engine_rpm), memory)
+        return Speeds(unknown, unknown, 0.0, False, "input_shaft", engine_rpm, input_rpm, idle_rpm)
+
+    name, scale = choice
+    series = window.channels[name]
+    renewed = renewals(series)
+    factor = scale or TYPICAL_KMH_PER_OUTPUT_RPM
+    road_kmh = np.abs(window.resample(series, renewed.time_s, renewed.values)) * factor
+    resolution_kmh = renewed.resolution * factor
+    if input_rpm is not None and not (input_rpm[road_kmh > UNDER_WAY_KMH] > 0).any():
+        # Some gateways pad a missing input shaft speed with zeros.
+        input_rpm = None if (road_kmh > UNDER_WAY_KMH).any() else input_rpm
+    if engine_rpm is None or (input_rpm is None and renewed.period_s > SLOWEST_SPEED_PERIOD_S):
+        return Speeds(
+            road_kmh, road_kmh, resolution_kmh, scale is not None, "speed_only", None, None, None
+        )
+
+    width_s = COARSE_SMOOTHING_S if resolution_kmh > COARSE_RESOLUTION_KMH else FINE_SMOOTHING_S
+    driveline_kmh = smooth(road_kmh, width_s)
+    # Next to a zero, interpolation and smoothing show the dead band's step, not the vehicle.
+    edge_s = min(renewed.period_s, SLOWEST_SPEED_PERIOD_S) + width_s / 2
+    driveline_kmh[widen(road_kmh == 0, edge_s, edge_s) & np.isfinite(road_kmh)] = 0
+    lag_s = _lag_s(engine_rpm, driveline_kmh, memory)
+    memory.learnt["speed_lag_s"] = round(lag_s, 2)
+    derived = "output_shaft" if name == "output_shaft_speed_rpm" else "road_speed"
+    return Speeds(
+        road_kmh=road_kmh,
+        driveline_kmh=shifted(driveline_kmh, steps(lag_s)),
+        resolution_kmh=resolution_kmh,
+        true_scale=scale is not None,
+        source=derived if input_rpm is None else "input_shaft",
+        engine_rpm=engine_rpm,
+        input_rpm=input_rpm,
+        idle_rpm=_idle_rpm(engine_rpm, road_kmh < MOVING_KMH, memory),
+    )
+
+
+def file_kmh_per_output_rpm(vehicle: Vehicle) -> float | None:
+    if vehicle.final_drive is None or vehicle.tyre_radius_m is None:
+        return None
+    return math.tau * vehicle.tyre_radius_m * 60 / 1000 / vehicle.final_drive
+
+
+def _fast_speed(window: Window, name: str) -> Floats | None:
+    series = window.channels.get(name)
+    if series is None:
+        return None
+    renewed = renewals(series)
+    if renewed.period_s > SLOWEST_ENGINE_PERIOD_S:
+        return None
+    return smooth(window.resample(series, renewed.time_s, renewed.values), FINE_SMOOTHING_S)
+
+
+def _driveline_channel(
+    window: Window, vehicle: Vehicle, memory: Memory
+) -> tuple[str, float | None] | None:
+    """The best channel and its km/h per unit. The output shaft has less dead band and lag."""
+    output = window.channels.get("output_shaft_speed_rpm")
+    road = window.channels.get("vehicle_speed_kmh")
+    if output is not None and road is not None and np.abs(road.values).max() > UNDER_WAY_KMH:
+        seconds = window.time_s[:: steps(1)]
+        road_kmh = np.abs(window.at("vehicle_speed_kmh", seconds))
+        moving = road_kmh > UNDER_WAY_KMH
+        output_rpm = np.abs(window.at("output_shaft_speed_rpm", seconds[moving]))
+        if not moving.any() or np.mean(output_rpm > 0) < 0.98:
+            return "vehicle_speed_kmh", 1.0
+        both = output_rpm > 0
+        memory.kmh_per_output_rpm = float(road_kmh[moving][both].sum() / output_rpm[both].sum())
+        return "output_shaft_speed_rpm", memory.kmh_per_output_rpm
+    scale = memory.kmh_per_output_rpm or file_kmh_per_output_rpm(vehicle)
+    if output is not None and (road is None or (not road.values.any() and output.values.any())):
+        return "output_shaft_speed_rpm", scale
+    if road is not None:
+        return "vehicle_speed_kmh", 1.0
+    return ("gps_speed_kmh", 1.0) if "gps_speed_kmh" in window.channels else None
+
+
+def _lag_s(engine_rpm: Floats, driveline_kmh: Floats, memory: Memory) -> float:
+    """The delay that keeps engine speed over road speed steadiest while both change."""
+    span = steps(LAG_SPAN_S)
+    reach = steps(float(LAGS_S[-1]))
+    at = np.arange(reach, len(engine_rpm) - span - reach, steps(0.1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        engine_change = engine_rpm[at + span] / engine_rpm[at]
+        useful = (np.abs(engine_change - 1) > LAG_MIN_CHANGE) & (driveline_kmh[at] > 0)
+        at, engine_change = at[useful], engine_change[useful]
+        for index, lag_s in enumerate(LAGS_S):
+            later = at + steps(lag_s)
+            drift = driveline_kmh[later + span] / driveline_kmh[later] / engine_change - 1
+            memory.lag_scores[index] += np.nansum(1 / (1 + (drift / LAG_RATIO_NOISE) ** 2))
+    scores = memory.lag_scores
+    best = int(scores.argmax())
+    if not scores.any():
+        return 0.0
+    if best in (0, len(scores) - 1):
+        return float(LAGS_S[best])
+    left, top, right = scores[best - 1 : best + 2]
+    vertex = (right - left) / (2 * (2 * top - left - right))
+    return steps(LAGS_S[best] + vertex * (LAGS_S[1] - LAGS_S[0])) * STEP_S
+
+
+def _idle_rpm(engine_rpm: Floats, standing: Mask, memory: Memory) -> float | None:
+    steady = standing & (engine_rpm > RUNNING_RPM) & (np.abs(slope(engine_rpm, 0.5)) < STEADY_RPM_S)
+    if np.count_nonzero(steady) >= steps(1):
+        # The lower quartile, since revving and PTO work only raise the speed.
+        memory.idle_rpm = float(np.quantile(engine_rpm[steady][:: steps(0.1)], 0.25))
+        memory.learnt["idle_speed_rpm"] = round(memory.idle_rpm)
+    return memory.idle_rpm

@@ -1,0 +1,147 @@
+"""The events stage as a whole: from a trip's channels to how its clutch was used."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from clutchlog._errors import InputError
+from clutchprof._vehicle import Vehicle
+from clutchprof.events._converter import converter_evidence
+from clutchprof.events._cycles import Break, with_cycles
+from clutchprof.events._engagements import find_engagements
+from clutchprof.events._gears import learnt_ratios, number_gears
+from clutchprof.events._memory import Memory
+from clutchprof.events._model import Engagement, TorqueMethod, TripUsage
+from clutchprof.events._needs import NO_SPEED
+from clutchprof.events._notes import trip_notes
+from clutchprof.events._signal import STEP_S, runs
+from clutchprof.events._speeds import MOVING_KMH, read_speeds
+from clutchprof.events._windows import Window, windows
+from clutchprof.recordings._stretch import Stretch
+
+METHOD_VERSION = 1  # raise it when the same input gives other results: stored trips are then redone
+TEMPERATURE_EVERY_S = 60
+SEAM_S = 5.0  # two windows may time the same engagement a little differently
+
+
+def analyse_trip(
+    stretches: Iterable[Stretch], vehicle: Vehicle, torque_method: TorqueMethod = "clutch"
+) -> TripUsage:
+    trip = _Trip(vehicle, torque_method)
+    for window in windows(stretches):
+        trip.add(window)
+    return trip.usage()
+
+
+class _Trip:
+    """The running totals of one trip, window by window."""
+
+    def __init__(self, vehicle: Vehicle, method: TorqueMethod) -> None:
+        self._vehicle, self._method = vehicle, method
+        self._memory = Memory()
+        self._engagements: list[Engagement] = []
+        self._breaks: list[Break] = []
+        self._temperatures: list[tuple[float, float]] = []
+        self._channels: set[str] = set()
+        self._logged_s = self._moving_s = self._distance_km = 0.0
+        self._has_speed = self._has_distance = False
+
+    def add(self, window: Window) -> None:
+        core_s = window.time_s[window.core]
+        self._channels.update(window.channels)
+        self._logged_s += (len(core_s) - window.ends_run) * STEP_S
+        self._add_temperatures(window)
+        speeds = read_speeds(window, self._vehicle, self._memory)
+        if speeds is None:
+            self._breaks.append(Break(float(core_s[0]), self._distance_km))
+            return
+        self._has_speed = True
+        self._has_distance |= speeds.true_scale
+        road_kmh = speeds.road_kmh if speeds.true_scale else np.full(len(window), np.nan)
+        moving = road_kmh > MOVING_KMH
+        trip_km = np.cumsum(np.where(moving, road_kmh, 0)) * (STEP_S / 3600)
+        trip_km += self._distance_km - (trip_km[window.core.start - 1] if window.core.start else 0)
+        self._distance_km = float(trip_km[window.core][-1])
+        self._moving_s += np.count_nonzero(moving[window.core]) * STEP_S
+        if speeds.true_scale:
+            self._breaks += [
+                Break(float(window.time_s[start]), float(trip_km[start]))
+                for start in runs(np.isnan(road_kmh))[0]
+                if window.core.start <= start < window.core.stop
+            ]
+        if window.ends_run:
+            self._breaks.append(Break(float(core_s[-1]) + STEP_S / 2, self._distance_km))
+
+        from_s = core_s[0] - SEAM_S
+        if self._engagements:
+            last = self._engagements[-1]
+            from_s = max(from_s, last.offset_s + last.duration_s / 2)
+        found = find_engagements(window, speeds, trip_km, self._vehicle, self._method, self._memory)
+        self._engagements += [event for event in found if from_s < event.offset_s <= core_s[-1]]
+
+    def _add_temperatures(self, window: Window) -> None:
+        core_s = window.time_s[window.core]
+        first = math.ceil(core_s[0] / TEMPERATURE_EVERY_S) * TEMPERATURE_EVERY_S
+        minutes_s = np.arange(first, core_s[-1] + STEP_S / 2, TEMPERATURE_EVERY_S, dtype=np.float64)
+        values_c = window.at("bellhousing_temp_c", minutes_s)
+        fresh = np.isfinite(values_c)
+        self._temperatures += zip(minutes_s[fresh].tolist(), values_c[fresh].tolist(), strict=True)
+
+    def usage(self) -> TripUsage:
+        if not self._has_speed:
+            raise InputError(NO_SPEED)
+        vehicle, memory = self._vehicle, self._memory
+        engagements = self._engagements
+        if converter_evidence(vehicle, memory):
+            memory.learnt["torque_converter"] = True
+            engagements = [_through_converter(e) for e in engagements if e.kind == "launch"]
+        else:
+            engagements = self._numbered(engagements)
+        engagements = with_cycles(engagements, self._breaks, vehicle.clutch.area_cm2)
+        return TripUsage(
+            engagements=tuple(engagements),
+            logged_s=self._logged_s,
+            moving_s=self._moving_s if self._has_distance else None,
+            distance_km=self._distance_km if self._has_distance else None,
+            temperatures=tuple(self._temperatures),
+            learnt=memory.learnt,
+            notes=trip_notes(engagements, self._channels, vehicle, memory),
+        )
+
+    def _numbered(self, engagements: list[Engagement]) -> list[Engagement]:
+        """Numbers the gears that the bus did not, now that all of the trip's ratios are known."""
+        ratios = {e.gear_ratio_rpm_kmh for e in engagements if e.gear is None} - {None}
+        wanted = [ratio for ratio in ratios if ratio is not None]
+        numbers, source = number_gears(wanted, self._vehicle, self._memory)
+        gears: dict[float | None, int | None] = dict(zip(wanted, numbers, strict=True))
+        result = []
+        for event in engagements:
+            if event.gear is None and (gear := gears.get(event.gear_ratio_rpm_kmh)):
+                event = replace(event, gear=gear, gear_source=source)
+            if not self._has_distance:
+                event = replace(event, gear_ratio_rpm_kmh=None)
+            result.append(event)
+        seen = np.exp(learnt_ratios(self._memory)[0][::-1])
+        if self._has_distance and len(seen):
+            self._memory.learnt["gear_ratios_rpm_kmh"] = seen.round(1).tolist()
+        return result
+
+
+def _through_converter(launch: Engagement) -> Engagement:
+    """Only when and where it happened still hold."""
+    return Engagement(
+        kind="launch",
+        offset_s=launch.offset_s,
+        start_unix_s=launch.start_unix_s,
+        duration_s=launch.duration_s,
+        start_speed_kmh=launch.start_speed_kmh,
+        bellhousing_temp_c=launch.bellhousing_temp_c,
+        latitude_deg=launch.latitude_deg,
+        longitude_deg=launch.longitude_deg,
+        altitude_m=launch.altitude_m,
+        trip_distance_km=launch.trip_distance_km,
+        speed_source="speed_only",
+        flags=("speed_only", "torque_converter"),
+    )
