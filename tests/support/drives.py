@@ -1,0 +1,138 @@
+"""Simulated drives with a known answer, and the score of an analysis against it."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from clutchprof._demo._candump import MESSAGES
+from clutchprof._demo._drive import BUS
+from clutchprof._demo._driveline import Machine
+from clutchprof._demo._sensors import SAMPLE_S, Sensors, simulate
+from clutchprof._vehicle import Vehicle
+from clutchprof.recordings._stretch import Series, Stretch
+
+MACHINES = {
+    "bus": BUS,
+    "truck": Machine(
+        name="truck",
+        mass_kg=32000,
+        gear_ratios=(13.8, 9.5, 6.5, 4.6, 3.0, 2.1, 1.4, 1.0),
+        final_drive=3.4,
+        tyre_radius_m=0.52,
+        reference_torque_nm=2300,
+        inertia_kg_m2=3.6,
+        idle_rpm=550,
+        shift_rpm=1650,
+        drag_area_m2=6,
+        outer_diameter_mm=430,
+        inner_diameter_mm=250,
+        launch_gears=(1, 2, 3),
+    ),
+    "van": Machine(
+        name="van",
+        mass_kg=3200,
+        gear_ratios=(4.2, 2.3, 1.45, 1.0, 0.8),
+        final_drive=4.1,
+        tyre_radius_m=0.35,
+        reference_torque_nm=380,
+        inertia_kg_m2=0.3,
+        idle_rpm=800,
+        shift_rpm=2700,
+        drag_area_m2=1.8,
+        outer_diameter_mm=260,
+        inner_diameter_mm=170,
+        launch_gears=(1, 1, 2),
+        top_speed_kmh=65,
+    ),
+    "tractor": Machine(
+        name="tractor",
+        mass_kg=11000,
+        gear_ratios=(5.6, 4.0, 2.8, 2.0, 1.4),
+        final_drive=16,
+        tyre_radius_m=0.8,
+        reference_torque_nm=480,
+        inertia_kg_m2=1.2,
+        idle_rpm=850,
+        shift_rpm=2100,
+        drag_area_m2=4,
+        outer_diameter_mm=310,
+        inner_diameter_mm=190,
+        launch_gears=(1, 2, 3),
+        top_speed_kmh=28,
+    ),
+}
+SENSORS = {
+    "input shaft": Sensors(),
+    "road speed": Sensors(gearbox=False),
+    "slow road speed": Sensors(gearbox=False, speed_lag_s=0.3, dead_band_kmh=3.5),
+}
+PERIODS_S = {name: message.period_s for message in MESSAGES for name in message.fields}
+
+
+@cache
+def drive(machine="bus", sensors="input shaft", stops=8, seed=1):
+    return simulate(MACHINES[machine], SENSORS[sensors], stops, seed)
+
+
+def vehicle_of(machine):
+    keys = ("mass_kg", "gear_ratios", "final_drive", "tyre_radius_m")
+    return Vehicle(
+        **{key: getattr(machine, key) for key in keys},
+        engine={key: getattr(machine, key) for key in ("reference_torque_nm", "inertia_kg_m2")},
+        clutch={key: getattr(machine, key) for key in ("outer_diameter_mm", "inner_diameter_mm")},
+    )
+
+
+def stretch_of(drive, without=(), **replaced):
+    """The drive's channels at the rates of their messages."""
+    channels = {}
+    for name, values in (drive.channels | replaced).items():
+        period_s = PERIODS_S.get(name, SAMPLE_S)
+        every = round(period_s / SAMPLE_S)
+        if name not in without:
+            channels[name] = Series(drive.time_s[::every], values[::every], max(0.5, 3 * period_s))
+    return Stretch(0.0, drive.time_s[-1], channels, epoch_unix_s=1.8e9)
+
+
+def piece(stretch, start_s, end_s, continues=False):
+    channels = {}
+    for name, series in stretch.channels.items():
+        inside = (series.time_s >= start_s) & (series.time_s < end_s)
+        channels[name] = replace(series, time_s=series.time_s[inside], values=series.values[inside])
+    end_s = min(end_s, stretch.end_s)
+    return replace(stretch, start_s=start_s, end_s=end_s, channels=channels, continues=continues)
+
+
+def of_kind(events, kind):
+    return [event for event in events if event.kind == kind]
+
+
+def score(engagements, truth):
+    """Launches match if they start within two seconds. Errors are fractions."""
+    found, true = of_kind(engagements, "launch"), of_kind(truth, "launch")
+    energy, distance, wrong_gear, within_two_sigma = [], [], 0, 0
+    for launch, following in zip(true, [*true[1:], None], strict=True):
+        near = [event for event in found if abs(event.offset_s - launch.start_s) <= 2]
+        if not near:
+            continue
+        event = near[0]
+        found.remove(event)
+        energy.append(abs(event.energy_kj / launch.energy_kj - 1))
+        within_two_sigma += energy[-1] * launch.energy_kj < 2 * event.energy_uncertainty_kj
+        wrong_gear += event.gear != launch.gear
+        if following:
+            true_km = (following.odometer_m - launch.odometer_m) / 1000
+            distance.append(abs((event.distance_km or 0) / true_km - 1))
+    total = sum(e.energy_kj or 0 for e in engagements) / sum(e.energy_kj for e in truth)
+    return {
+        "launches": len(true),
+        "missed": len(true) - len(energy),
+        "false": len(found),
+        "wrong_gear": wrong_gear,
+        "energy_median": float(np.median(energy)),
+        "energy_p95": float(np.quantile(energy, 0.95)),
+        "energy_total": abs(total - 1),
+        "distance_median": float(np.median(distance)),
+        "within_two_sigma": within_two_sigma / len(energy),
+    }
