@@ -5,7 +5,7 @@ import numpy as np
 from clutchprof._arrays import Floats
 from clutchprof.events._signal import steps
 
-LOAD_SHARES = np.linspace(0, 0.9, 19)  # of peak torque: from the flat to a hill barely climbed
+LOAD_SHARES = np.linspace(-0.3, 0.9, 49)  # of peak torque: from downhill to a hill barely climbed
 MIN_FIT_S = 0.3
 TYPICAL_LOAD_SHARE = 0.3  # where too little movement shows to fit one
 

@@ -31,6 +31,10 @@ class Lock:
     end: int
     ratio_rpm_kmh: float  # NaN without road speed
 
+    @property
+    def is_sure(self) -> bool:
+        return self.end - self.start >= steps(SURE_LOCK_S)
+
 
 def find_locks(
     speeds: Speeds, torque: Torque | None, gear: Floats | None, vehicle: Vehicle, memory: Memory

@@ -7,7 +7,9 @@ import numpy as np
 
 from clutchprof._arrays import Floats
 
-LAGS_S = np.arange(-0.1, 0.61, 0.04)  # gateways filter road speed by up to half a second
+# Gateways delay and filter road speed by up to half a second; engine speed may lag a little too.
+DELAYS_S = np.linspace(-0.06, 0.4, 24)
+FILTERS_S = np.linspace(0, 0.5, 21)
 RATIO_BIN = 0.0025  # in ln(rpm per km/h)
 RATIO_BINS = 3600  # up to 8,000 rpm per km/h: a tractor's creeper gear
 
@@ -21,7 +23,7 @@ class Memory:
     bus_inertia_kg_m2: float | None = None
     inertia_estimates: list[float] = field(default_factory=list)
     accessory_torque_nm: float | None = None
-    lag_scores: Floats = field(default_factory=lambda: np.zeros(len(LAGS_S)))
+    lag_scores: Floats = field(default_factory=lambda: np.zeros((len(DELAYS_S), len(FILTERS_S))))
     ratio_dwell_s: Floats = field(default_factory=lambda: np.zeros(RATIO_BINS))
     pulling_s: float = 0.0
     pulling_unlocked_s: float = 0.0

@@ -32,7 +32,7 @@ MAX_HOLD_S = 60.0  # longer load at a standstill is PTO work: a clutch would bur
 PEDAL_BEFORE_S = 3.0  # slip follows a pressed pedal this closely
 AFTER_START_S = 5.0  # starting torque is no clutch torque
 LUGGING_S = 1.5  # stopping in gear looks like slip once speed is in its dead band
-FIT_AFTER_LOCK_S = 0.6
+FIT_AFTER_LOCK_S = 1.0  # the slope of the road has not changed yet
 TURNING_RPM = 50
 UNEXPLAINED_S = 1.0
 UNEXPLAINED = 0.1  # of full torque
@@ -111,7 +111,7 @@ class SlipFinder:
         since = loads[-1][1] if loads else opening.start
         if np.isnan(self._torque.clutch_nm[since : opening.end + 1][-steps(SETTLING_S) :]).any():
             yield from self._from_speed(opening, since)
-        elif self._changed_gear(opening):
+        elif self._changed_gear(opening) and opening.after.is_sure:
             # So well matched, or so gentle, that the torque never showed.
             start = max(since, opening.end - steps(SHIFT_S))
             if slip := self._into_lock(opening, start, opening.end):
@@ -187,7 +187,7 @@ class SlipFinder:
 
     def _into_lock(self, opening: _Opening, start: int, load_end: int) -> Slip | None:
         lock = opening.after
-        assert lock is not None
+        assert lock is not None and self._torque is not None
         if start >= opening.end:
             return None
         kind: Kind = "launch" if self._is_slow(start) else "shift"
@@ -197,9 +197,10 @@ class SlipFinder:
         shaft_rpm, bridged = self._bridged(opening, start, fit_end)
         slip_rpm = self._engine_rpm[start:fit_end] - shaft_rpm
         length = load_end - start
-        if np.abs(slip_rpm[:length]).max() < self._least_slip_rpm(start) and (
-            not self._changed_gear(opening)
-        ):
+        load_nm = abs(self._torque.clutch_nm[start:load_end].mean())
+        worked = load_nm > CREEP * self._torque.full_nm
+        slipped = np.abs(slip_rpm[:length]).max() > self._least_slip_rpm(start)
+        if not (worked and slipped) and not self._changed_gear(opening):
             return None
         # A low gear can lock before the speed signal wakes.
         if bridged and (met := np.flatnonzero(slip_rpm[:bridged] < MEASURED_BAND_RPM)).size:
@@ -209,6 +210,9 @@ class SlipFinder:
     def _bridged(self, opening: _Opening, start: int, end: int) -> tuple[Floats, int]:
         assert self._torque is not None
         shaft_rpm = self._shaft_rpm(opening, start, end)
+        if end > opening.end:
+            # Once locked, the engine tells the shaft's speed better than the wheels do.
+            shaft_rpm = np.r_[shaft_rpm[: opening.end - start], self._engine_rpm[opening.end : end]]
         clutch_nm = self._torque.clutch_nm[start:end]
         first_seen = int((shaft_rpm > 0).argmax())
         if self._speeds.input_rpm is not None or first_seen == 0 or np.isnan(clutch_nm).any():

@@ -7,8 +7,9 @@ import numpy as np
 
 from clutchprof._arrays import Floats, Mask
 from clutchprof._vehicle import Vehicle
-from clutchprof.events._memory import LAGS_S, Memory
-from clutchprof.events._signal import STEP_S, shifted, slope, smooth, steps, widen
+from clutchprof.events._lag import without_lag
+from clutchprof.events._memory import Memory
+from clutchprof.events._signal import slope, smooth, steps, widen
 from clutchprof.events._windows import Window, renewals
 
 MOVING_KMH = 0.5  # a parked vehicle's speed signal flickers below this
@@ -22,9 +23,6 @@ FINE_SMOOTHING_S = 0.08  # removes firing ripple and little else
 COARSE_SMOOTHING_S = 0.4  # for road speed in whole km/h
 COARSE_RESOLUTION_KMH = 0.3
 TYPICAL_KMH_PER_OUTPUT_RPM = 0.04  # serves thresholds only, never a stored figure
-LAG_SPAN_S = 0.6  # the shortest lock-up that is common
-LAG_MIN_CHANGE = 0.03  # only a changing speed shows a lag
-LAG_RATIO_NOISE = 0.008
 
 
 @dataclass(frozen=True)
@@ -74,12 +72,10 @@ def read_speeds(window: Window, vehicle: Vehicle, memory: Memory) -> Speeds | No
     # Next to a zero, interpolation and smoothing show the dead band's step, not the vehicle.
     edge_s = min(renewed.period_s, SLOWEST_SPEED_PERIOD_S) + width_s / 2
     driveline_kmh[widen(road_kmh == 0, edge_s, edge_s) & np.isfinite(road_kmh)] = 0
-    lag_s = _lag_s(engine_rpm, driveline_kmh, memory)
-    memory.learnt["speed_lag_s"] = round(lag_s, 2)
     derived = "output_shaft" if name == "output_shaft_speed_rpm" else "road_speed"
     return Speeds(
         road_kmh=road_kmh,
-        driveline_kmh=shifted(driveline_kmh, steps(lag_s)),
+        driveline_kmh=without_lag(driveline_kmh, engine_rpm, memory),
         resolution_kmh=resolution_kmh,
         true_scale=scale is not None,
         source=derived if input_rpm is None else "input_shaft",
@@ -127,30 +123,6 @@ def _driveline_channel(
     if road is not None:
         return "vehicle_speed_kmh", 1.0
     return ("gps_speed_kmh", 1.0) if "gps_speed_kmh" in window.channels else None
-
-
-def _lag_s(engine_rpm: Floats, driveline_kmh: Floats, memory: Memory) -> float:
-    """The delay that keeps engine speed over road speed steadiest while both change."""
-    span = steps(LAG_SPAN_S)
-    reach = steps(float(LAGS_S[-1]))
-    at = np.arange(reach, len(engine_rpm) - span - reach, steps(0.1))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        engine_change = engine_rpm[at + span] / engine_rpm[at]
-        useful = (np.abs(engine_change - 1) > LAG_MIN_CHANGE) & (driveline_kmh[at] > 0)
-        at, engine_change = at[useful], engine_change[useful]
-        for index, lag_s in enumerate(LAGS_S):
-            later = at + steps(lag_s)
-            drift = driveline_kmh[later + span] / driveline_kmh[later] / engine_change - 1
-            memory.lag_scores[index] += np.nansum(1 / (1 + (drift / LAG_RATIO_NOISE) ** 2))
-    scores = memory.lag_scores
-    best = int(scores.argmax())
-    if not scores.any():
-        return 0.0
-    if best in (0, len(scores) - 1):
-        return float(LAGS_S[best])
-    left, top, right = scores[best - 1 : best + 2]
-    vertex = (right - left) / (2 * (2 * top - left - right))
-    return steps(LAGS_S[best] + vertex * (LAGS_S[1] - LAGS_S[0])) * STEP_S
 
 
 def _idle_rpm(engine_rpm: Floats, standing: Mask, memory: Memory) -> float | None:
