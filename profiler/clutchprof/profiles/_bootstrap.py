@@ -14,6 +14,8 @@ from clutchprof.profiles._sample import Samples, product_limit
 CONFIDENCE = 0.95
 # A p-value of 0.05 then has a standard error of 0.007, and the smallest is 0.001.
 _REPLICATES = 999
+# Fewer that could be refitted say nothing about a 5 % tail; the limits are then NaN.
+_MIN_REPLICATES = 100
 # Exact values a replicate. Here the statistic's quantiles are within 2 % of their limit.
 _MAX_EXACT = 40
 # Bounds the work where nearly everything is censored.
@@ -102,7 +104,7 @@ def _refit(law: Law, samples: Samples, truth: Floats) -> Replicates:
     statistics = anderson_darling(law, samples, estimate.theta)
     pivots = (estimate.theta - truth[:, None]) / estimate.standard_error
     fitted = np.isfinite(statistics) & np.isfinite(pivots).all(axis=0)
-    if not fitted.any():
+    if fitted.sum() < _MIN_REPLICATES:
         return Replicates(samples.size, np.empty(0), np.full((2, len(truth)), np.nan))
     return Replicates(
         samples.size, statistics[fitted], np.quantile(pivots[:, fitted], _TAILS, axis=1)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clutchprof._arrays import Floats, Mask
+from clutchprof._arrays import Floats, Ints, Mask
 from clutchprof.profiles._fit import MIN_VALUES
 from clutchprof.profiles._model import Correlation
 
@@ -18,11 +18,11 @@ class RankedColumn:
         self._level = np.zeros(values.size, dtype=np.int64)
         self._level[self.known] = np.unique(values[self.known], return_inverse=True)[1]
 
-    def centred_ranks(self, rows: Mask) -> Floats:
-        """Ranks among `rows`; tied values share their mean rank."""
+    def centred_ranks(self, rows: Mask) -> Ints:
+        """Twice the ranks among `rows`, as tied values share their mean rank."""
         level = self._level[rows]
         counts = np.bincount(level)
-        return np.asarray((np.cumsum(counts) - (counts + level.size) / 2)[level])
+        return np.asarray((2 * np.cumsum(counts) - counts - level.size)[level])
 
 
 def rank_correlation(a: RankedColumn, b: RankedColumn) -> Correlation:
@@ -36,5 +36,6 @@ def rank_correlation(a: RankedColumn, b: RankedColumn) -> Correlation:
     return Correlation(variable_a=a.name, variable_b=b.name, n=n, spearman=spearman)
 
 
-def _total(terms: Floats) -> float:
-    return float(np.sort(terms).sum())  # sorted, so that row order cannot change the rounding
+def _total(terms: Ints) -> int:
+    """Exact, so that row order cannot change the rounding; in two halves, so as not to overflow."""
+    return (int((terms >> 32).sum()) << 32) + int((terms & 0xFFFFFFFF).sum())

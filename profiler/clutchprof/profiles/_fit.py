@@ -36,7 +36,9 @@ def fit_family(family: Family, sample: Samples, dependence: Dependence | None = 
         count = int((sample.values <= 0).sum())
         message = f"Needs values above 0, but {count} of {sample.size} are at or below 0."
         return Fit(family=family, status="not_applicable", message=message)
-    failed = Fit(family=family, status="not_applicable", message="The fit does not converge.")
+    failed = Fit(
+        family=family, status="not_applicable", message="The data do not determine its parameters."
+    )
 
     law, y = _FAMILIES[family][0], _transformed(family, sample)
     estimate = law.fit(y)

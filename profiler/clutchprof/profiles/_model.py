@@ -42,7 +42,7 @@ class MinuteTemperatures:
     """A route's once-a-minute samples in any order. Trip and time tell which are neighbours."""
 
     trip: Ints  # any number that is the same within a trip and differs between trips
-    offset_s: Floats
+    offset_s: Floats  # no two alike within a trip
     bellhousing_temp_c: Floats
 
 

@@ -1,5 +1,8 @@
 """From a route's launches to its profile."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 
 from clutchprof._arrays import Floats, Mask
@@ -13,23 +16,28 @@ from clutchprof.profiles._model import (
 )
 from clutchprof.profiles._variable import profile_temperature, profile_variable
 
+# numpy releases the GIL. Each thread holds about 100 bytes a launch, which limits their number.
+_THREADS = 2
+# Under this many launches the arrays are so small that threads only wait for each other.
+_THREADED_FROM = 10_000
+
 
 def profile_route(launches: LaunchColumns, temperatures: MinuteTemperatures) -> RouteProfile:
     """The same rows give the same profile, in whatever order they come."""
     cut_off = np.isfinite(launches.censored_distance_km) & ~np.isfinite(launches.distance_km)
-    return RouteProfile(
-        variables=(
-            _launch_energy("energy_kj", launches.energy_kj),
-            _launch_energy("specific_energy_j_cm2", launches.specific_energy_j_cm2),
-            _cycle_energy("cycle_energy_kj", launches.cycle_energy_kj, cut_off),
-            _cycle_energy(
-                "cycle_specific_energy_j_cm2", launches.cycle_specific_energy_j_cm2, cut_off
-            ),
-            profile_temperature(temperatures),
-            _distance(launches, cut_off),
-        ),
-        correlations=_correlations(launches, cut_off),
+    cycle_specific = launches.cycle_specific_energy_j_cm2
+    tasks = (
+        partial(_launch_energy, "energy_kj", launches.energy_kj),
+        partial(_launch_energy, "specific_energy_j_cm2", launches.specific_energy_j_cm2),
+        partial(_cycle_energy, "cycle_energy_kj", launches.cycle_energy_kj, cut_off),
+        partial(_cycle_energy, "cycle_specific_energy_j_cm2", cycle_specific, cut_off),
+        partial(profile_temperature, temperatures),
+        partial(_distance, launches, cut_off),
     )
+    with ThreadPoolExecutor(_THREADS if cut_off.size >= _THREADED_FROM else 1) as pool:
+        variables = pool.map(lambda task: task(), tasks)
+        correlations = pool.submit(_correlations, launches, cut_off)
+        return RouteProfile(variables=tuple(variables), correlations=correlations.result())
 
 
 def _launch_energy(variable: str, values: Floats) -> VariableProfile:

@@ -47,7 +47,7 @@ def _first(condition: Mask) -> int:
 
 def _join_trips(trip: Ints, offset_s: Floats, values: Floats) -> tuple[Floats, Ints]:
     """Trips end to end, ordered by their content so that their numbering does not matter."""
-    order = np.lexsort((values, offset_s, trip))
+    order = np.lexsort((offset_s, trip))
     _, starts, lengths = np.unique(trip[order], return_index=True, return_counts=True)
     values = values[order]
     position = np.arange(values.size) - np.repeat(starts, lengths)

@@ -12,8 +12,8 @@ from clutchprof.profiles._model import Fit, MinuteTemperatures, VariableProfile,
 from clutchprof.profiles._sample import Samples, quantiles
 from clutchprof.profiles._serial import Dependence, dependence
 
-# Under this many values most families pass the test, and the winner is largely chance.
-_FEW_VALUES = 30
+# Under this many values the true family wins only about half of the time.
+_FEW_VALUES = 100
 # A range under this share of the values is rounding: no sensor resolves it.
 _CONSTANT_RANGE = 1e-6
 # A Weibull shape known to lie in this range counts as exponential, if 1 is not ruled out.
