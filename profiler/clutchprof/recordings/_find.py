@@ -1,8 +1,24 @@
 """From the paths that a user names to the trips in them."""
 
-from collections.abc import Iterable
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+from clutchlog._errors import InputError
+from clutchlog._segment_format import is_segment, parse_name
+from clutchlog._text import unreadable
+from clutchprof.recordings._content import read_head
+from clutchprof.recordings._formats import FRAME_FORMATS
+from clutchprof.recordings._segment_head import SEGMENT_FORMAT, parse_head
+
+# A file with one of these endings may well be a recording, so failing to read it is an error.
+_RECORDING_SUFFIXES = {
+    *(".log", ".txt", ".candump", ".asc", ".blf", ".trc", ".mf4", ".mdf"),
+    *(".csv", ".tsv", ".parquet", ".xlsx", ".gz", ".zst", ".zip", ".xz", ".bz2"),
+}
+_QUOTED_CHARACTERS = 60
 
 
 @dataclass(frozen=True)
@@ -32,4 +48,99 @@ class Found:
 
 def find_trips(paths: Iterable[Path]) -> Found:
     """Expand files and folders into trips, from the first bytes of each file."""
-    raise NotImplementedError
+    finder = _Finder()
+    for path in paths:
+        finder.add(Path(os.path.realpath(path)))
+    return finder.found()
+
+
+class _Finder:
+    def __init__(self) -> None:
+        self._logs: dict[Path, TripSource] = {}
+        # By trip and number: the size and path of each copy.
+        self._segments: dict[str, dict[int, set[tuple[int, Path]]]] = defaultdict(dict)
+        self._unusable: dict[Path, Unusable] = {}
+
+    def add(self, path: Path) -> None:
+        if not os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises where access is denied)
+            self._add_file(path, named=True)
+            return
+        files = list(self._walk(path, set()))
+        for file in files:
+            self._add_file(file, named=False)
+        if not any(self._may_be_recording(file) for file in files):
+            self._refuse(path, f"{path}: the folder holds no recording.")
+
+    def found(self) -> Found:
+        trips = list(self._logs.values())
+        for key, by_number in self._segments.items():
+            chosen = []
+            for _, copies in sorted(by_number.items()):
+                longest, *others = sorted(copies, key=lambda copy: (-copy[0], copy[1]))
+                chosen.append(longest)
+                for _, path in others:
+                    self._refuse(path, f"{path}: a copy of {longest[1]}.", is_error=False)
+            sizes, files = zip(*chosen, strict=True)
+            trips.append(TripSource(key, SEGMENT_FORMAT, files, sum(sizes)))
+        trips.sort(key=lambda trip: trip.files)
+        return Found(tuple(trips), tuple(self._unusable[path] for path in sorted(self._unusable)))
+
+    def _walk(self, folder: Path, seen: set[Path]) -> Iterator[Path]:
+        seen.add(folder)  # links may lead in a circle
+        try:
+            entries = sorted(folder.iterdir())
+        except OSError as error:
+            self._refuse(folder, str(unreadable(folder, error)))
+            return
+        for entry in entries:
+            path = Path(os.path.realpath(entry))
+            if entry.name.startswith("."):
+                self._refuse(entry, f"{entry}: hidden, so not read.", is_error=False)
+            elif not os.path.isdir(path):  # noqa: PTH112
+                yield path
+            elif path not in seen:
+                yield from self._walk(path, seen)
+
+    def _may_be_recording(self, path: Path) -> bool:
+        return path not in self._unusable or self._unusable[path].is_error
+
+    def _add_file(self, path: Path, named: bool) -> None:
+        try:
+            size = path.stat().st_size
+            if not path.is_file():
+                raise InputError(f"{path}: not a regular file. Save its content to one first.")
+            head = read_head(path)
+            if is_segment(head):
+                segment = parse_head(path, head)
+                self._segments[segment.trip_key].setdefault(segment.number, set()).add((size, path))
+            elif name := next((n for n, f in FRAME_FORMATS.items() if f.recognises(head)), None):
+                self._logs[path] = TripSource(str(path), name, (path,), size)
+            else:
+                self._refuse(path, _why_unknown(path, size, head), named or _looks_recorded(path))
+        except OSError as error:
+            self._refuse(path, str(unreadable(path, error)))
+        except InputError as error:
+            self._refuse(path, str(error))
+
+    def _refuse(self, path: Path, reason: str, is_error: bool = True) -> None:
+        if is_error or path not in self._unusable:
+            self._unusable[path] = Unusable(path, reason, is_error)
+
+
+def _looks_recorded(path: Path) -> bool:
+    if name := parse_name(path.name):
+        return name.sealed  # an open one may have lost its power before the first block
+    return path.suffix.lower() in _RECORDING_SUFFIXES and path.stem.lower() != "readme"
+
+
+def _why_unknown(path: Path, size: int, head: bytes) -> str:
+    start = head.strip(b"\0 \t\r\n")
+    if not size:
+        return f"{path}: the file is empty."
+    if not start:
+        return f"{path}: the file is empty but for blanks, NUL bytes or a gzip header."
+    line = start.splitlines()[0].decode(errors="replace")[:_QUOTED_CHARACTERS]
+    return (
+        f"{path}: not a known format; it starts with {line!r}. Readable are clutchlog segments "
+        f"and {', '.join(FRAME_FORMATS)} logs (as from `candump -l`), plain or gzipped."
+    )

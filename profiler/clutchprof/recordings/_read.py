@@ -1,27 +1,84 @@
-"""Read one trip."""
+"""Reads one trip, whatever its format."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Protocol
 
+from clutchlog._errors import InputError
+from clutchlog._signal_spec import SignalMap
 from clutchprof.recordings._find import TripSource
+from clutchprof.recordings._formats import FRAME_FORMATS
 from clutchprof.recordings._report import FileReport
 from clutchprof.recordings._stretch import Stretch
+
+# With none of these, a recording says nothing of the driveline.
+_SPEED_CHANNELS = {
+    "engine_speed_rpm",
+    "input_shaft_speed_rpm",
+    "output_shaft_speed_rpm",
+    "vehicle_speed_kmh",
+    "front_axle_speed_kmh",
+    "gps_speed_kmh",
+}
+
+
+class _Trip(Protocol):
+    def stretches(self, on_position: Callable[[int], None]) -> Iterator[Stretch]: ...
+    def reports(self) -> tuple[FileReport, ...]: ...
+    def why_no_signals(self) -> str: ...
 
 
 class TripReading:
     """Iterate once for the trip's stretches; `reports` then holds one report per file."""
 
-    reports: tuple[FileReport, ...] = ()
+    def __init__(
+        self,
+        source: TripSource,
+        signal_map: SignalMap,
+        on_bytes: Callable[[int], None] | None,
+        require_signals: bool,
+    ) -> None:
+        self.reports: tuple[FileReport, ...] = ()
+        self._source = source
+        self._map = signal_map
+        self._on_bytes = on_bytes
+        self._require_signals = require_signals
+        self._position = 0
 
     def __iter__(self) -> Iterator[Stretch]:
-        raise NotImplementedError
+        trip = self._open()
+        yield from trip.stretches(self._advance)
+        self._advance(self._source.size_bytes)
+        self.reports = trip.reports()
+        held = {channel.channel for report in self.reports for channel in report.channels}
+        if self._require_signals and not held & _SPEED_CHANNELS:
+            raise InputError(trip.why_no_signals())
+
+    def _open(self) -> _Trip:
+        # Imported here because both bring numba, which is slow to load.
+        if frame_format := FRAME_FORMATS.get(self._source.format):
+            from clutchprof.recordings._frame_trip import FrameTrip
+
+            return FrameTrip(self._source.files[0], frame_format, self._map)
+        from clutchprof.recordings._segment_trip import SegmentTrip
+
+        return SegmentTrip(self._source.files)
+
+    def _advance(self, position: int) -> None:
+        position = min(position, self._source.size_bytes)  # the file may have grown since
+        if self._on_bytes and position > self._position:
+            self._on_bytes(position - self._position)
+            self._position = position
 
 
 def read_trip(
     source: TripSource,
-    signal_map: Any,
+    signal_map: SignalMap,
     on_bytes: Callable[[int], None] | None = None,
     *,
     require_signals: bool = True,
 ) -> TripReading:
-    raise NotImplementedError
+    """Start reading. `on_bytes` is told of progress, in steps that add up to the source's size.
+
+    A trip with no speed of any kind raises InputError at its end, if `require_signals`.
+    """
+    return TripReading(source, signal_map, on_bytes, require_signals)
