@@ -1,0 +1,57 @@
+"""What concerns a route as a whole: its name, its fits, and taking trips out of it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+from clutchlog._errors import InputError
+from clutchprof.store import _database, _profiles, _routes, _trips
+from clutchprof.store._rows import Row
+
+
+def check_route_name(route: str) -> None:
+    if not route.strip() or not route.replace("\N{NO-BREAK SPACE}", " ").isprintable():
+        raise InputError(f'--route {route!r}: give a name of printable text, such as "line 12".')
+
+
+def refit(db: Connection, route: str) -> None:
+    """Replace a route's fits by those of the trips that it holds now."""
+    _profiles.delete_profile(db, route)
+    if route in _routes.route_names(db):
+        from clutchprof.profiles._route import profile_route  # scipy is slow to load
+
+        launches = _profiles.launch_columns(db, route)
+        profile = profile_route(launches, _profiles.minute_temperatures(db, route))
+        _profiles.insert_profile(db, route, profile)
+
+
+def remove(database: Path, route: str | None, trips: Sequence[str]) -> list[Row]:
+    """Remove the trips named by id or file, or else the whole route. Gives the trips removed."""
+    _database.require(database)
+    with _database.writing(database) as draft:
+        if route is not None:
+            _routes.require_route(draft.db, route, database)
+        held = _routes.trip_index(draft.db, route)
+        chosen = [_named(name, held, database) for name in trips] if trips else held
+        removed = list({trip["trip_id"]: trip for trip in chosen}.values())
+        _trips.delete_trips(draft.db, [trip["trip_id"] for trip in removed])
+        for name in {trip["route"] for trip in removed}:
+            refit(draft.db, name)
+        draft.keep()
+    return removed
+
+
+def _named(name: str, held: Sequence[Row], database: Path) -> Row:
+    path = Path(name)
+    spellings = {_trips.path_text(each) for each in (path.absolute(), path.resolve())}
+    matches = [t for t in held if name == t["trip_id"] or spellings.intersection(t["paths"])]
+    if not matches:
+        raise InputError(
+            f'{database}: no trip has the id or file "{name}". '
+            "`clutchprof show --route NAME --trips` lists them."
+        )
+    if len(matches) > 1:
+        choices = ", ".join(f'{trip["trip_id"]} (route "{trip["route"]}")' for trip in matches)
+        raise InputError(f'{database}: "{name}" is in several trips. Give one id of: {choices}.')
+    return matches[0]

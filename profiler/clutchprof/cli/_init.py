@@ -1,0 +1,42 @@
+"""`clutchprof init`"""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from clutchlog._errors import InputError
+from clutchprof.cli import _options
+from clutchprof.cli._output import say, say_json
+
+_TEMPLATES = {
+    "vehicle.toml": "fill in what you know, then give it to --vehicle",
+    "signals.toml": "only for a bus that is not J1939: name its signals, then give it to --signals",
+}
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    as_json: _options.AsJson = False,
+) -> None:
+    """Write a commented vehicle file and signal map to edit. Never overwrites."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: this is a file. Name a folder to write in.")
+    folder.mkdir(parents=True, exist_ok=True)
+    written, kept = [], []
+    for name in _TEMPLATES:
+        path = folder / name
+        try:
+            with path.open("xb") as file:
+                file.write((files(__package__) / name).read_bytes())
+            written.append(path)
+        except FileExistsError:
+            kept.append(path)
+    if as_json:
+        say_json({"written": written, "kept": kept})
+    else:
+        say(
+            *(f"Wrote {path}: {_TEMPLATES[path.name]}." for path in written),
+            *(f"Kept {path}, which exists already." for path in kept),
+        )

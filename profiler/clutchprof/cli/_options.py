@@ -1,0 +1,44 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from clutchprof._build_trip import Settings
+    from clutchprof.events._model import TorqueMethod
+
+DEFAULT_DATABASE = Path("profiles.duckdb")
+
+# A path that cannot be read is no usage error: whoever opens it says what is wrong.
+Database = Annotated[
+    Path, typer.Option("--db", metavar="FILE", readable=False, help="The DuckDB database.")
+]
+VehicleFile = Annotated[
+    Path | None,
+    typer.Option("--vehicle", metavar="FILE", readable=False, help="The vehicle file; see init."),
+]
+SignalsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--signals", metavar="FILE", readable=False, help="A signal map, if the bus is not J1939."
+    ),
+]
+Recordings = Annotated[
+    list[Path],
+    typer.Argument(metavar="PATH...", readable=False, help="Recordings, or folders of them."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Give the result as JSON, for scripts.")]
+
+
+def load_settings(
+    vehicle: Path | None, signals: Path | None, torque_method: "TorqueMethod" = "clutch"
+) -> "Settings":
+    from clutchlog._signal_map import load_signal_map
+    from clutchprof._build_trip import Settings
+    from clutchprof._vehicle import Vehicle, load_vehicle
+
+    return Settings(
+        load_vehicle(vehicle) if vehicle else Vehicle(), load_signal_map(signals), torque_method
+    )

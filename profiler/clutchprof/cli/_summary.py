@@ -1,0 +1,165 @@
+"""A route in words and tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from clutchprof.cli._output import UNKNOWN, count, duration, fixed, moment, number, table
+
+if TYPE_CHECKING:
+    from clutchprof.store._routes import RouteView
+    from clutchprof.store._rows import Row
+
+FEW_LAUNCHES = 12  # so many fit on a screen beside the rest
+_NAMES_SHOWN = 3
+
+
+def route_lines(view: "RouteView", launches: Sequence["Row"]) -> list[str]:
+    lines = _headline(view.summary)
+    if launches:
+        lines += ["", "Launches", *engagement_table(launches)]
+    if view.summary["launches"] or any(row["n"] for row in view.variables):
+        lines += ["", "Distributions", *_fit_lines(view.variables)]
+    if pairs := [row for row in view.correlations if row["spearman"] is not None]:
+        rows = ([r["variable_a"], r["variable_b"], fixed(r["spearman"], 2)] for r in pairs)
+        lines += ["", "Rank correlations", *table(["variable", "with", "Spearman"], rows)]
+    return lines
+
+
+def _headline(summary: "Row") -> list[str]:
+    km, per_km = summary["distance_km"], summary["launches_per_km"]
+    lines = [
+        f'Route "{summary["route"]}": {count(summary["trips"], "trip")}, '
+        f"{duration(summary['hours'] * 3600)} logged, "
+        + ("distance unknown" if km is None else f"{km:,.2f} km"),
+        f"  {count(summary['launches'], 'launch')}"
+        + (f" ({number(per_km)} per km)" if per_km else "")
+        + f", {count(summary['creeps'], 'creep')}, {count(summary['shifts'], 'shift')}",
+    ]
+    if summary["energy_kj"] is None:
+        lines.append("  Clutch energy: unknown")
+    else:
+        parts = [f"{number(summary['energy_kj'])} kJ in all"]
+        if summary["energy_kj_per_km"] is not None:
+            parts.append(f"{number(summary['energy_kj_per_km'])} kJ per km")
+        if summary["mean_launch_energy_kj"] is not None:
+            parts.append(f"{number(summary['mean_launch_energy_kj'])} kJ in the mean launch")
+        lines.append(f"  Clutch energy: {', '.join(parts)}")
+    for quantity in ("distance", "energy"):
+        if 0 < (without := summary[f"trips_without_{quantity}"]) < summary["trips"]:
+            lines.append(f"  Left out of the {quantity}, as unknown: {count(without, 'trip')}")
+    return lines
+
+
+def engagement_table(events: Sequence["Row"]) -> list[str]:
+    """Columns that say nothing for any of the events are left out."""
+    cells = [_engagement_cells(event) for event in events]
+    header = [
+        name
+        for name in cells[0]
+        if name == "energy kJ" or any(row[name] not in (UNKNOWN, "") for row in cells)
+    ]
+    if all(event["kind"] == "launch" for event in events):
+        header.remove("kind")
+    return table(header, ([row[name] for name in header] for row in cells))
+
+
+def _engagement_cells(event: "Row") -> dict[str, str]:
+    energy, spread = fixed(event["energy_kj"], 1), event["energy_uncertainty_kj"]
+    seen_km = event["censored_distance_km"]
+    return {
+        "start UTC": moment(event["start_utc"]),
+        "at s": fixed(event["offset_s"], 1),
+        "kind": event["kind"],
+        "slip s": fixed(event["duration_s"], 1),
+        "gear": number(event["gear"]),
+        "energy kJ": energy if spread is None else f"{energy} ± {spread:.1f}",
+        "J/cm²": fixed(event["specific_energy_j_cm2"], 1),
+        "°C": fixed(event["bellhousing_temp_c"], 0),
+        "km to next": fixed(event["distance_km"], 3) if seen_km is None else f">{seen_km:.3f}",
+        "flags": ", ".join(event["flags"]),
+    }
+
+
+def _fit_lines(variables: Sequence["Row"]) -> list[str]:
+    rows = [
+        [
+            row["variable"],
+            number(row["n"]),
+            number(row["median"]),
+            row["family"],
+            ", ".join(f"{name} {number(value, 4)}" for name, value in row["parameters"].items()),
+            fixed(row["p_value"], 3),
+            "" if row["status"] == "ok" else row["status"],
+        ]
+        for row in variables
+        if row["family"]
+    ]
+    header = ["variable", "n", "median", "best fit", "parameters", "p-value", ""]
+    messages = _grouped((row["message"], row["variable"]) for row in variables if row["message"])
+    return [
+        *(table(header, rows) if rows else []),
+        *(f"  {', '.join(names)}: {message}" for message, names in messages.items()),
+    ]
+
+
+def trip_table(trips: Sequence["Row"]) -> list[str]:
+    header = ["trip", "vehicle", "start UTC", "logged", "km", "launches", "kJ", "files"]
+    rows = (
+        [
+            trip["trip_id"],
+            trip["vehicle"] or UNKNOWN,
+            moment(trip["start_utc"]),
+            duration(trip["logged_s"]),
+            fixed(trip["distance_km"], 2),
+            number(trip["launches"]),
+            number(trip["energy_kj"]),
+            _some([file["path"] for file in trip["files"]], 1),
+        ]
+        for trip in trips
+    )
+    return table(header, rows)
+
+
+def damage_of(trips: Iterable["Row"]) -> list[str]:
+    return [
+        f"{file['path']} is damaged: {'; '.join(file['damage'])}."
+        for trip in trips
+        for file in trip["files"]
+        if file["damage"]
+    ]
+
+
+def notes_of(trips: Sequence["Row"]) -> list[str]:
+    """Each note once, with the files that it concerns unless there is only one trip."""
+    notes = _grouped(
+        (note, Path(file["path"]).name)
+        for trip in trips
+        for index, file in enumerate(trip["files"])
+        for note in [*file["notes"], *([] if index else trip["notes"])]
+    )
+    if len(trips) == 1:
+        return list(notes)
+    return [f"{_some(names, _NAMES_SHOWN)}: {note}" for note, names in notes.items()]
+
+
+def route_warnings(view: "RouteView") -> list[str]:
+    if len({trip["torque_method"] for trip in view.trips}) == 1:
+        return []
+    return [
+        "This route mixes trips built with --torque ecu and --torque clutch, whose energies are "
+        "not comparable. Build them all again with one of the two."
+    ]
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: defaultdict[str, list[str]] = defaultdict(list)
+    for key, value in pairs:
+        groups[key].append(value)
+    return groups
+
+
+def _some(names: Sequence[str], shown: int) -> str:
+    more = len(names) - shown
+    return ", ".join(names[:shown]) + (f" and {more:,} more" if more > 0 else "")

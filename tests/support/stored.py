@@ -1,0 +1,61 @@
+"""Made-up trips to store, and a look into a database."""
+
+from pathlib import Path
+
+import duckdb
+
+from clutchprof._build_route import refit
+from clutchprof.events._model import Engagement, TripUsage
+from clutchprof.recordings._report import FileReport
+from clutchprof.store._database import writing
+from clutchprof.store._model import AnalysedTrip, FileIdentity, TripRecord
+from clutchprof.store._trips import insert_trips
+
+
+def query(database, sql, *parameters):
+    with duckdb.connect(database, read_only=True) as db:
+        return db.execute(sql, parameters).fetchall()
+
+
+def launch(offset_s=10.0, **values):
+    return Engagement(
+        kind="launch", offset_s=offset_s, duration_s=2.0, speed_source="input_shaft", **values
+    )
+
+
+def made_up_trip(name, engagements=(), distance_km=1.0, energy_kj=None, temperatures=()):
+    path = Path(f"logs/{name}.log")
+    return AnalysedTrip(
+        record=TripRecord(
+            trip_id=name,
+            source=str(path),
+            vehicle="bus",
+            settings_hash="settings",
+            start_unix_s=1_700_000_000.25,
+            end_unix_s=1_700_003_600.25,
+            logged_s=3600.0,
+            covered_s=((0.0, 3600.0),),
+            files=(FileIdentity(path=path, size_bytes=1, file_stamp="1:1:1", file_hash=name),),
+            content_hashes=frozenset([name]),
+        ),
+        usage=TripUsage(
+            engagements=tuple(engagements),
+            logged_s=3600.0,
+            moving_s=1800.0,
+            distance_km=distance_km,
+            temperatures=tuple(temperatures),
+            learnt={"inertia_kg_m2": 1.6},
+            notes=("Made up.",),
+        ),
+        energy_kj=energy_kj,
+        reports=(FileReport(path=path, format="candump", size_bytes=1, content_hash=name),),
+        settings={"torque_method": "clutch"},
+    )
+
+
+def store(database, route, *trips, fit=False):
+    with writing(database) as draft:
+        insert_trips(draft.db, route, trips)
+        if fit:
+            refit(draft.db, route)
+        draft.keep()
