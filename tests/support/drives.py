@@ -136,3 +136,12 @@ def score(engagements, truth):
         "distance_median": float(np.median(distance)),
         "within_two_sigma": within_two_sigma / len(energy),
     }
+
+
+def meets_targets(result, with_input_shaft):
+    limits = (0.02, 0.06, 0.03, 0.01) if with_input_shaft else (0.05, 0.15, 0.06, 0.02)
+    errors = ("energy_median", "energy_p95", "energy_total", "distance_median")
+    allowed = 0 if with_input_shaft else result["launches"] // 40
+    return all(result[name] <= allowed for name in ("missed", "false", "wrong_gear")) and all(
+        result[name] <= limit for name, limit in zip(errors, limits, strict=True)
+    )

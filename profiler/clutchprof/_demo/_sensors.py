@@ -77,7 +77,7 @@ def simulate(machine: Machine, sensors: Sensors, stops: int, seed: int) -> Drive
             speed * machine.final_drive / machine.tyre_radius_m
         )
         channels["gear"] = gear
-    return Drive(machine, line.events, np.arange(len(rows)) * SAMPLE_S, channels)
+    return Drive(machine, line.events, np.arange(len(rows), dtype=np.float64) * SAMPLE_S, channels)
 
 
 def _position(machine: Machine, odometer_m: Floats) -> dict[str, Floats]:

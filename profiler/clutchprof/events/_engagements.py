@@ -14,7 +14,8 @@ from clutchprof.events._memory import Memory
 from clutchprof.events._model import Engagement, TorqueMethod
 from clutchprof.events._rises import find_rises
 from clutchprof.events._signal import STEP_S, known, steps
-from clutchprof.events._slips import SETTLING_S, Slip, SlipFinder
+from clutchprof.events._slip import SETTLING_S, Slip
+from clutchprof.events._slips import SlipFinder
 from clutchprof.events._speeds import RUNNING_RPM, Speeds
 from clutchprof.events._torque import Torque, read_torque
 from clutchprof.events._windows import Window

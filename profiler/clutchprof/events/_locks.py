@@ -21,6 +21,7 @@ JOIN_S = 0.1
 SURE_LOCK_S = 1.5  # slip does not hold a gear's ratio this long by chance
 FLAT_PER_S = 0.04  # in a shorter lock the ratio must come to rest, to this drift
 PASSING_LOCK_S = 3.0  # the longest that a slow launch dwells at a lower gear's ratio
+JOINT_RISE = 1.25  # twice what the band around a ratio can explain
 DRIVING = 0.02  # of full torque: more than the error of an open clutch's torque
 UNINTERRUPTED = 0.05  # of full torque: a manual gear change drops below this
 
@@ -61,6 +62,21 @@ def find_locks(
 def lock_mask(locks: list[Lock], size: int) -> Mask:
     bounds = np.array([(lock.start, lock.end) for lock in locks], np.int64).reshape(-1, 2)
     return cover(bounds[:, 0], bounds[:, 1], size)
+
+
+def lock_at_end(speeds: Speeds, start: int, end: int) -> Lock | None:
+    """A lock too brief to teach its ratio: engine and road speed rose together up to `end`."""
+    assert speeds.engine_rpm is not None
+    road_kmh = speeds.driveline_kmh[start:end]
+    if not road_kmh[-1] > UNDER_WAY_KMH:
+        return None
+    ratio = speeds.engine_rpm[start:end] / np.maximum(road_kmh, MOVING_KMH)
+    final = float(np.median(ratio[-steps(2 * MIN_LOCK_S) :]))
+    apart = np.flatnonzero(~(np.abs(ratio / final - 1) < 2 * DERIVED_BAND))
+    if len(apart) == 0 or len(ratio) - apart[-1] <= steps(2 * MIN_LOCK_S):
+        return None
+    first = int(apart[-1]) + 1
+    return Lock(start + first, end, final) if road_kmh[-1] > JOINT_RISE * road_kmh[first] else None
 
 
 def _measured(speeds: Speeds, log_ratio: Floats, gear: Floats | None) -> list[Lock]:

@@ -8,7 +8,7 @@ import numpy as np
 from clutchprof._arrays import Floats
 from clutchprof.events._model import TorqueMethod
 from clutchprof.events._signal import RAD_S_PER_RPM, STEP_S
-from clutchprof.events._slips import Slip
+from clutchprof.events._slip import Slip
 from clutchprof.events._torque import INERTIA_ERROR, Torque
 
 # 40 CFR 1065.915 allows an ECU's torque 8 % of point or 5 % of maximum. Taken as even spreads:

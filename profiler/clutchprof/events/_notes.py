@@ -60,7 +60,7 @@ def trip_notes(
         mend = (
             "The vehicle file's gear_ratios, final_drive and tyre_radius_m do not identify them."
             if vehicle.gear_ratios
-            else "Give gear_ratios, final_drive and tyre_radius_m in a vehicle file for true numbers."
+            else "Give gear_ratios, final_drive and tyre_radius_m in a vehicle file."
         )
         notes.append(f"Gears are estimates: 1 is the lowest ratio seen on the trip. {mend}")
     return tuple(notes)

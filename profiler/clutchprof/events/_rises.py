@@ -1,4 +1,4 @@
-"""Launches from speed alone: rises from under 1 m/s to over 5 km/h."""
+"""Engagements told from movement, where torque or lock-up cannot be seen."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,14 @@ import numpy as np
 
 from clutchprof._arrays import Floats
 from clutchprof.events._signal import runs, steps
-from clutchprof.events._slips import Slip
-from clutchprof.events._speeds import LAUNCH_BELOW_KMH, UNDER_WAY_KMH
+from clutchprof.events._slip import MIN_CREEP_S, SHIFT_S, TURNING_RPM, Opening, Slip
+from clutchprof.events._speeds import LAUNCH_BELOW_KMH, MOVING_KMH, UNDER_WAY_KMH, Speeds
 
 LONGEST_RISE_S = 5.0  # how far back from 1 m/s the start of movement is sought
 
 
 def find_rises(road_kmh: Floats) -> Iterator[Slip]:
+    """Launches from speed alone: rises from under 1 m/s to over 5 km/h."""
     for start, end in zip(*(e.tolist() for e in runs(road_kmh >= LAUNCH_BELOW_KMH)), strict=True):
         fast = road_kmh[start:end] > UNDER_WAY_KMH
         if start == 0 or np.isnan(road_kmh[start - 1]) or not fast.any():
@@ -21,3 +22,27 @@ def find_rises(road_kmh: Floats) -> Iterator[Slip]:
         stalls = np.flatnonzero(~(np.diff(before) > 0))
         rising = len(before) - 1 - (int(stalls[-1]) + 1 if len(stalls) else 0)
         yield Slip("launch", start - rising, start + int(fast.argmax()), flags=("speed_only",))
+
+
+def slips_from_speed(speeds: Speeds, opening: Opening, since: int) -> Iterator[Slip]:
+    """Without torque, only movement shows when an engagement began."""
+    flags = ("timed_from_speed",)
+    span = slice(since, opening.end)
+    speed_kmh = speeds.road_kmh[span]
+    if speeds.input_rpm is not None and np.isnan(speed_kmh).all():
+        turning = speeds.input_rpm[span] > TURNING_RPM
+        speed_kmh = np.where(turning, LAUNCH_BELOW_KMH, 0.0)
+    starts, ends = runs(speed_kmh > MOVING_KMH, 1.0)
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        if start > 0 and end < len(speed_kmh) and end - start >= steps(MIN_CREEP_S):
+            top = start + int(speed_kmh[start:end].argmax()) + 1
+            yield Slip("creep", since + start, since + top, flags=flags)
+    if opening.after is None or len(speed_kmh) == 0:
+        return
+    last = speed_kmh[max(int(starts[-1]) - 1, 0) :] if len(starts) else speed_kmh
+    if last.min() < LAUNCH_BELOW_KMH:
+        start = opening.end - 1 - int(last[::-1].argmin())
+        yield Slip("launch", start, opening.end, lock=opening.after, flags=flags)
+    elif opening.before:
+        start = max(since, opening.end - steps(SHIFT_S))
+        yield Slip("shift", start, opening.end, lock=opening.after, flags=flags)

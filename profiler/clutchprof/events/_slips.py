@@ -2,61 +2,34 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from clutchprof._arrays import Floats, Mask
 from clutchprof.events._bridge import bridge_dead_band
 from clutchprof.events._gears import GEAR_SEPARATION
-from clutchprof.events._locks import MEASURED_BAND_RPM, Lock, lock_mask
+from clutchprof.events._locks import MEASURED_BAND_RPM, Lock, lock_at_end, lock_mask
 from clutchprof.events._memory import Memory
 from clutchprof.events._model import Kind
-from clutchprof.events._signal import STEP_S, runs, steps, widen
-from clutchprof.events._speeds import LAUNCH_BELOW_KMH, MOVING_KMH, RUNNING_RPM, Speeds
+from clutchprof.events._rises import slips_from_speed
+from clutchprof.events._signal import runs, steps
+from clutchprof.events._slip import MIN_CREEP_S, SETTLING_S, SHIFT_S, Opening, Slip
+from clutchprof.events._speeds import LAUNCH_BELOW_KMH, Speeds
+from clutchprof.events._standstill import HOLD, Standstill
 from clutchprof.events._torque import INERTIA_ERROR, Torque
 
 BITE = 0.012  # of full torque: just over one step of the J1939 torque signal
 BITE_OF_PEAK = 0.08  # what lies under this before an engagement is model error
 RAMP_S = 0.2  # at most this much of the torque ramp lies under the threshold
 JOIN_S = 0.3  # a shorter let-up is the same engagement
-SETTLING_S = 0.7  # the driveline rings this long before a lock shows
 MIN_SLIP_RPM = 100  # shaft speed noise and wind-up stay below it
 MIN_DERIVED_SLIP = 0.15  # of engine speed: wheelspin and bumps reach a tenth
-SHIFT_S = 0.3  # a typical engagement, where torque does not show its start
-MIN_CREEP_S = 0.4  # spinning the gearbox up in neutral takes less
-CREEP = 0.02  # of full torque, mean, where the vehicle was seen to move
-HOLD = 0.04  # the same where it was not: above a compressor cutting in
-MIN_HOLD_S = 0.7
-MAX_HOLD_S = 60.0  # longer load at a standstill is PTO work: a clutch would burn
-PEDAL_BEFORE_S = 3.0  # slip follows a pressed pedal this closely
-AFTER_START_S = 5.0  # starting torque is no clutch torque
+CREEP = 0.02  # of full torque, mean: the least that moves a vehicle
 LUGGING_S = 1.5  # stopping in gear looks like slip once speed is in its dead band
 FIT_AFTER_LOCK_S = 1.0  # the slope of the road has not changed yet
-TURNING_RPM = 50
-UNEXPLAINED_S = 1.0
+UNEXPLAINED_S = 1.0  # pulling this long and this hard at no known ratio earns a note
 UNEXPLAINED = 0.1  # of full torque
-
-
-@dataclass(frozen=True, slots=True)
-class Slip:
-    kind: Kind
-    start: int
-    end: int
-    shaft_rpm: Floats | None = None  # over start:end; None where energy cannot be known
-    lock: Lock | None = None
-    bridged: int = 0  # how many leading samples of shaft speed are modelled
-    flags: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class _Opening:
-    """A time with known speeds and no lock, and the locks that touch it."""
-
-    start: int
-    end: int
-    before: Lock | None
-    after: Lock | None
 
 
 class SlipFinder:
@@ -73,9 +46,7 @@ class SlipFinder:
         self._speeds, self._torque, self._locks = speeds, torque, locks
         self._engine_rpm = speeds.engine_rpm
         self._gear, self._memory = gear, memory
-        # A switch that is never pressed belongs to an automated clutch, or is padding.
-        self._pedal = pedal if pedal is not None and (pedal == 1).any() else None
-        self._just_started = widen(self._engine_rpm < RUNNING_RPM, 0, AFTER_START_S)
+        self._standstill = Standstill(speeds, pedal, memory)
         behind = speeds.driveline_kmh if speeds.input_rpm is None else speeds.input_rpm
         self.watched: Mask = np.isfinite(self._engine_rpm + behind)
 
@@ -84,16 +55,16 @@ class SlipFinder:
         by_end = {lock.end: lock for lock in self._locks}
         starts, ends = runs(self.watched & ~lock_mask(self._locks, len(self.watched)))
         for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
-            opening = _Opening(start, end, by_end.get(start), by_start.get(end))
+            opening = Opening(start, end, by_end.get(start), by_start.get(end))
             yield from self._in_opening(opening)
 
-    def _in_opening(self, opening: _Opening) -> Iterator[Slip]:
+    def _in_opening(self, opening: Opening) -> Iterator[Slip]:
         shaft_rpm = self._shaft_rpm(opening, opening.start, opening.end)
         slip_rpm = self._engine_rpm[opening.start : opening.end] - shaft_rpm
         if self._is_ripple(opening, slip_rpm):
             return
         if self._torque is None:
-            yield from self._from_speed(opening, opening.start)
+            yield from slips_from_speed(self._speeds, opening, opening.start)
             return
         loads = self._loads(opening, slip_rpm)
         closing = None
@@ -110,21 +81,21 @@ class SlipFinder:
             return
         since = loads[-1][1] if loads else opening.start
         if np.isnan(self._torque.clutch_nm[since : opening.end + 1][-steps(SETTLING_S) :]).any():
-            yield from self._from_speed(opening, since)
+            yield from slips_from_speed(self._speeds, opening, since)
         elif self._changed_gear(opening) and opening.after.is_sure:
             # So well matched, or so gentle, that the torque never showed.
             start = max(since, opening.end - steps(SHIFT_S))
             if slip := self._into_lock(opening, start, opening.end):
                 yield slip
 
-    def _shaft_rpm(self, opening: _Opening, start: int, end: int) -> Floats:
+    def _shaft_rpm(self, opening: Opening, start: int, end: int) -> Floats:
         """Measured, or as it would be in the gear that the clutch next locks in."""
         if self._speeds.input_rpm is not None:
             return self._speeds.input_rpm[start:end]
         lock = opening.after or opening.before
         return self._speeds.driveline_kmh[start:end] * (lock.ratio_rpm_kmh if lock else 0.0)
 
-    def _changed_gear(self, opening: _Opening) -> bool:
+    def _changed_gear(self, opening: Opening) -> bool:
         """Whether the lock after the opening is a new engagement, whatever torque says."""
         if opening.after is None:
             return False
@@ -140,12 +111,12 @@ class SlipFinder:
             return MIN_SLIP_RPM
         return max(MIN_SLIP_RPM, MIN_DERIVED_SLIP * float(self._engine_rpm[at]))
 
-    def _is_ripple(self, opening: _Opening, slip_rpm: Floats) -> bool:
+    def _is_ripple(self, opening: Opening, slip_rpm: Floats) -> bool:
         if np.abs(slip_rpm).max() >= self._least_slip_rpm(opening.start):
             return False
         return self._speeds.input_rpm is not None or not self._changed_gear(opening)
 
-    def _loads(self, opening: _Opening, slip_rpm: Floats) -> list[tuple[int, int]]:
+    def _loads(self, opening: Opening, slip_rpm: Floats) -> list[tuple[int, int]]:
         """The times when torque acts in the direction of slip, as friction does."""
         assert self._torque is not None
         span = slice(opening.start, opening.end)
@@ -175,7 +146,7 @@ class SlipFinder:
             return bool(self._speeds.input_rpm[at] < self._engine_rpm[at] / 4)
         return bool(speed_kmh < LAUNCH_BELOW_KMH)
 
-    def _is_cut(self, opening: _Opening, start: int, end: int) -> bool:
+    def _is_cut(self, opening: Opening, start: int, end: int) -> bool:
         """Whether the load runs into a time of which the recording says nothing."""
         assert self._torque is not None
         around = self._torque.clutch_nm[max(start - 1, 0) : end + 1]
@@ -185,7 +156,7 @@ class SlipFinder:
             or bool(np.isnan(around).any())
         )
 
-    def _into_lock(self, opening: _Opening, start: int, load_end: int) -> Slip | None:
+    def _into_lock(self, opening: Opening, start: int, load_end: int) -> Slip | None:
         lock = opening.after
         assert lock is not None and self._torque is not None
         if start >= opening.end:
@@ -207,7 +178,7 @@ class SlipFinder:
             length = max(1, min(length, int(met[0])))
         return Slip(kind, start, start + length, shaft_rpm[:length], lock, min(bridged, length))
 
-    def _bridged(self, opening: _Opening, start: int, end: int) -> tuple[Floats, int]:
+    def _bridged(self, opening: Opening, start: int, end: int) -> tuple[Floats, int]:
         assert self._torque is not None
         shaft_rpm = self._shaft_rpm(opening, start, end)
         if end > opening.end:
@@ -220,7 +191,7 @@ class SlipFinder:
         hidden_rpm = bridge_dead_band(shaft_rpm, clutch_nm, first_seen)
         return np.concatenate([hidden_rpm, shaft_rpm[first_seen:]]), first_seen
 
-    def _without_lock(self, opening: _Opening, start: int, end: int) -> Slip | None:
+    def _without_lock(self, opening: Opening, start: int, end: int) -> Slip | None:
         assert self._torque is not None
         if end - start < steps(MIN_CREEP_S):
             return None
@@ -244,20 +215,21 @@ class SlipFinder:
                 return None
             if np.abs(self._engine_rpm[start:end] - shaft_rpm).max() < MIN_SLIP_RPM:
                 return None
-        elif not self._moved(start, end):
-            if not self._is_hold(opening, start, end, load):
+        elif not measured and _is_lugging(opening, start, end):
+            return None
+        elif not self._standstill.moved(start, end):
+            if not self._standstill.is_hold(start, end, load, self._torque):
                 return None
             flags = ("no_movement_seen",)
-        elif not measured and start - opening.start < steps(JOIN_S) and opening.before:
-            if end - start < steps(LUGGING_S):
-                return None
+        elif not measured and (lock := lock_at_end(self._speeds, start, end)):
+            return self._into_lock(replace(opening, end=lock.start, after=lock), start, lock.start)
         if self._is_cut(opening, start, end):
             return Slip(kind, start, end, flags=(*flags, "cut_by_gap"))
         if measured or flags:
             return Slip(kind, start, end, shaft_rpm, flags=flags)
         return self._inching(opening, start, end)
 
-    def _inching(self, opening: _Opening, start: int, end: int) -> Slip:
+    def _inching(self, opening: Opening, start: int, end: int) -> Slip:
         """A creep whose gear is unknown, as it never locked: it borrows the next launch's."""
         shaft_rpm, bridged = self._bridged(opening, start, end)
         if not shaft_rpm.any():
@@ -272,55 +244,10 @@ class SlipFinder:
         shaft_rpm = np.minimum(shaft_rpm, self._engine_rpm[start:end])
         return Slip("creep", start, end, shaft_rpm, bridged=bridged, flags=("gear_assumed",))
 
-    def _moved(self, start: int, end: int) -> bool:
-        input_rpm = self._speeds.input_rpm
-        if input_rpm is not None:
-            return bool(input_rpm[end - 1] > input_rpm[start] + TURNING_RPM) or bool(
-                (self._speeds.road_kmh[start:end] > MOVING_KMH).any()
-            )
-        return bool((self._speeds.road_kmh[start : end + steps(SETTLING_S)] > MOVING_KMH).any())
 
-    def _is_hold(self, opening: _Opening, start: int, end: int, load: float) -> bool:
-        """Whether load at a standstill went through the clutch, not into a pump or a fan."""
-        assert self._torque is not None
-        least = 2 * HOLD if self._torque.source == "indicated" else HOLD
-        if load < least or end - start < steps(MIN_HOLD_S) or self._just_started[start]:
-            return False
-        input_rpm = self._speeds.input_rpm
-        if input_rpm is not None and np.median(input_rpm[start:end]) > RUNNING_RPM:
-            return False
-        if opening.before and start - opening.start < steps(JOIN_S):
-            return end - start >= steps(LUGGING_S)
-        pedal_used = input_rpm is not None or self._pedal is None
-        if self._pedal is not None:
-            pedal_used |= (self._pedal[max(start - steps(PEDAL_BEFORE_S), 0) : end] != 0).any()
-        if pedal_used and (end - start) * STEP_S <= MAX_HOLD_S:
-            return True
-        self._memory.unexplained["standing"] += 1
-        return False
-
-    def _from_speed(self, opening: _Opening, since: int) -> Iterator[Slip]:
-        """Without torque, only movement shows when an engagement began."""
-        flags = ("timed_from_speed",)
-        span = slice(since, opening.end)
-        speed_kmh = self._speeds.road_kmh[span]
-        if self._speeds.input_rpm is not None and np.isnan(speed_kmh).all():
-            turning = self._speeds.input_rpm[span] > TURNING_RPM
-            speed_kmh = turning * LAUNCH_BELOW_KMH
-        starts, ends = runs(speed_kmh > MOVING_KMH, 1.0)
-        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
-            if start > 0 and end < len(speed_kmh) and end - start >= steps(MIN_CREEP_S):
-                top = start + int(speed_kmh[start:end].argmax()) + 1
-                yield Slip("creep", since + start, since + top, flags=flags)
-        if opening.after is None or len(speed_kmh) == 0:
-            return
-        last = speed_kmh[max(int(starts[-1]) - 1, 0) :] if len(starts) else speed_kmh
-        if last.min() < LAUNCH_BELOW_KMH:
-            start = opening.end - 1 - int(last[::-1].argmin())
-            yield Slip("launch", start, opening.end, lock=opening.after, flags=flags)
-        elif opening.before:
-            start = max(since, opening.end - steps(SHIFT_S))
-            yield Slip("shift", start, opening.end, lock=opening.after, flags=flags)
+def _is_lugging(opening: Opening, start: int, end: int) -> bool:
+    follows_lock = opening.before is not None and start - opening.start < steps(JOIN_S)
+    return follows_lock and end - start < steps(LUGGING_S)
 
 
 def _bite(load_nm: Floats, bite_nm: float) -> int:

@@ -9,7 +9,7 @@ from clutchprof._arrays import Floats, Mask
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._lag import without_lag
 from clutchprof.events._memory import Memory
-from clutchprof.events._signal import slope, smooth, steps, widen
+from clutchprof.events._signal import runs, slope, smooth, steps, widen
 from clutchprof.events._windows import Window, renewals
 
 MOVING_KMH = 0.5  # a parked vehicle's speed signal flickers below this
@@ -22,6 +22,7 @@ SLOWEST_SPEED_PERIOD_S = 0.6
 FINE_SMOOTHING_S = 0.08  # removes firing ripple and little else
 COARSE_SMOOTHING_S = 0.4  # for road speed in whole km/h
 COARSE_RESOLUTION_KMH = 0.3
+TURN_ERROR = 0.35  # front against rear axle at full steering lock
 TYPICAL_KMH_PER_OUTPUT_RPM = 0.04  # serves thresholds only, never a stored figure
 
 
@@ -67,15 +68,17 @@ def read_speeds(window: Window, vehicle: Vehicle, memory: Memory) -> Speeds | No
             road_kmh, road_kmh, resolution_kmh, scale is not None, "speed_only", None, None, None
         )
 
-    width_s = COARSE_SMOOTHING_S if resolution_kmh > COARSE_RESOLUTION_KMH else FINE_SMOOTHING_S
-    driveline_kmh = smooth(road_kmh, width_s)
-    # Next to a zero, interpolation and smoothing show the dead band's step, not the vehicle.
-    edge_s = min(renewed.period_s, SLOWEST_SPEED_PERIOD_S) + width_s / 2
-    driveline_kmh[widen(road_kmh == 0, edge_s, edge_s) & np.isfinite(road_kmh)] = 0
+    driveline_kmh = _smoothed(road_kmh, renewed.period_s, resolution_kmh)
+    driveline_kmh = without_lag(driveline_kmh, engine_rpm, memory)
+    if input_rpm is None and (axle := window.channels.get("front_axle_speed_kmh")):
+        early = renewals(axle)
+        axle_kmh = window.resample(axle, early.time_s, early.values)
+        axle_kmh = _smoothed(axle_kmh, early.period_s, early.resolution)
+        _narrow_dead_band(driveline_kmh, axle_kmh)
     derived = "output_shaft" if name == "output_shaft_speed_rpm" else "road_speed"
     return Speeds(
         road_kmh=road_kmh,
-        driveline_kmh=without_lag(driveline_kmh, engine_rpm, memory),
+        driveline_kmh=driveline_kmh,
         resolution_kmh=resolution_kmh,
         true_scale=scale is not None,
         source=derived if input_rpm is None else "input_shaft",
@@ -89,6 +92,25 @@ def file_kmh_per_output_rpm(vehicle: Vehicle) -> float | None:
     if vehicle.final_drive is None or vehicle.tyre_radius_m is None:
         return None
     return math.tau * vehicle.tyre_radius_m * 60 / 1000 / vehicle.final_drive
+
+
+def _smoothed(speed_kmh: Floats, period_s: float, resolution_kmh: float) -> Floats:
+    width_s = COARSE_SMOOTHING_S if resolution_kmh > COARSE_RESOLUTION_KMH else FINE_SMOOTHING_S
+    result = smooth(speed_kmh, width_s)
+    # Next to a zero, interpolation and smoothing show the dead band's step, not the vehicle.
+    edge_s = min(period_s, SLOWEST_SPEED_PERIOD_S) + width_s / 2
+    result[widen(speed_kmh == 0, edge_s, edge_s) & np.isfinite(speed_kmh)] = 0
+    return result
+
+
+def _narrow_dead_band(driveline_kmh: Floats, axle_kmh: Floats) -> None:
+    """Fills in what the front axle saw first, scaled to meet, since it reads high in a turn."""
+    starts, ends = runs((driveline_kmh == 0) & (axle_kmh > 0))
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        if end < len(axle_kmh) and axle_kmh[end] > 0:
+            scale = driveline_kmh[end] / axle_kmh[end]
+            if abs(scale - 1) < TURN_ERROR:
+                driveline_kmh[start:end] = scale * axle_kmh[start:end]
 
 
 def _fast_speed(window: Window, name: str) -> Floats | None:

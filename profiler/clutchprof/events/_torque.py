@@ -24,7 +24,7 @@ from clutchprof.events._windows import Window
 SMOOTHING_S = 0.12  # differentiating engine speed over less shows mostly its noise
 IDLE_BAND = 0.06  # of idle speed
 IDLE_BLOCK_S = 0.5
-IDLE_BLOCKS = 7  # the median of the last few seconds follows a compressor, not a clutch bite
+IDLE_BLOCKS = 15  # the middle half of the last seconds follows a compressor, not a clutch bite
 BEFORE_MOVING_S = 2.0  # a launch at idle speed loads the engine this long before speed shows
 ACCESSORY_SWING = 0.035  # of full torque: a compressor or fan adds less, holding a hill more
 REV_UP_RAD_S2 = 20  # free revving is at least this brisk
@@ -143,10 +143,11 @@ def _accessories(
     earlier = IDLE_BLOCKS - 1
     recent = sliding_window_view(np.pad(load_nm[index], (earlier, 0), "edge"), IDLE_BLOCKS)
     when = sliding_window_view(np.pad(index, (earlier, 0), "edge"), IDLE_BLOCKS)
-    same_stop = index[:, None] - when < 2 * IDLE_BLOCKS
+    same_stop = index[:, None] - when < IDLE_BLOCKS
     ranked = np.sort(np.where(same_stop, recent, np.inf), axis=1)
-    count, rows = same_stop.sum(axis=1), np.arange(len(index))
-    level_nm = (ranked[rows, (count - 1) // 2] + ranked[rows, count // 2]) / 2
+    count, rank = same_stop.sum(axis=1, keepdims=True), np.arange(IDLE_BLOCKS)
+    middle = (rank >= count // 4) & (rank < count - count // 4)
+    level_nm = ranked.mean(axis=1, where=middle)
     memory.accessory_torque_nm = float(np.median(level_nm))
     memory.learnt["accessory_torque_nm"] = round(memory.accessory_torque_nm, 1)
     lengths = np.diff(np.r_[0, index[1:] * steps(IDLE_BLOCK_S), len(net_nm)])

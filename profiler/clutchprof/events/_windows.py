@@ -12,6 +12,7 @@ from clutchprof.recordings._stretch import Series, Stretch
 
 WINDOW_S = 3600
 MARGIN_S = 120  # longer than any engagement and the idling that precedes it
+ENOUGH_CHANGES = 10  # fewer say nothing of how often a value is renewed
 UPDATE_QUANTILE = 0.1  # a value that changes at this short an interval is renewed that often
 
 
@@ -39,8 +40,9 @@ class Window:
         holes = np.flatnonzero(np.diff(series.time_s) > series.stale_after_s)
         silent_from = np.r_[-np.inf, series.time_s[holes], series.time_s[-1] + series.stale_after_s]
         silent_to = np.r_[series.time_s[0] - series.stale_after_s, series.time_s[holes + 1], np.inf]
-        starts = np.searchsorted(self.time_s, silent_from, "right")
-        grid[cover(starts, np.searchsorted(self.time_s, silent_to), len(self))] = np.nan
+        starts = np.asarray(np.searchsorted(self.time_s, silent_from, "right"))
+        ends = np.asarray(np.searchsorted(self.time_s, silent_to))
+        grid[cover(starts, ends, len(self))] = np.nan
         return grid
 
     def at(self, name: str, time_s: Floats) -> Floats:
@@ -79,7 +81,7 @@ class Renewals:
 
 def renewals(series: Series) -> Renewals:
     changes = np.flatnonzero(np.diff(series.values)) + 1
-    if len(changes) < 3:
+    if len(changes) < ENOUGH_CHANGES:
         period_s = float(np.median(np.diff(series.time_s))) if len(series.time_s) > 1 else STEP_S
         return Renewals(series.time_s, series.values, period_s, 0.0)
     period_s = float(np.quantile(np.diff(series.time_s[changes]), UPDATE_QUANTILE))
@@ -134,7 +136,7 @@ def _window(
 
 
 def _join(held: list[Stretch], name: str, start_s: float, end_s: float) -> Series:
-    """The channel's valid samples. Dropping the others lets staleness alone decide what is known."""
+    """The valid samples. Dropping the others lets staleness alone decide what is known."""
     parts = [piece.channels[name] for piece in held if name in piece.channels]
     spans = [
         slice(np.searchsorted(part.time_s, start_s), np.searchsorted(part.time_s, end_s, "right"))
