@@ -126,13 +126,16 @@ class BulkDecoder:
             yield _Messages(stream, np.array(list(by_row)), data, length)
 
     def _choose(self, channel: str, offers: list[_Offer], time_us: Ints, jumps_us: Ints) -> Samples:
-        offers.sort(key=lambda offer: offer.rank)  # one frame may carry two alternatives
-        rows = np.concatenate([offer.rows for offer in offers])
-        values = np.concatenate([offer.values for offer in offers])
-        ranks = np.repeat([offer.rank for offer in offers], [len(offer.rows) for offer in offers])
-        if len(offers) > 1:
+        if len(offers) == 1:
+            rank, rows, values = offers[0]
+            ranks = np.full(len(rows), rank)
+        else:
+            offers.sort(key=lambda offer: offer.rank)  # one frame may carry two alternatives
+            rows = np.concatenate([offer.rows for offer in offers])
             order = np.argsort(rows, kind="stable")
-            rows, values, ranks = rows[order], values[order], ranks[order]
+            rows = rows[order]
+            values = np.concatenate([offer.values for offer in offers])[order]
+            ranks = np.repeat([o.rank for o in offers], [len(o.rows) for o in offers])[order]
         times = time_us[rows]
         kept = self._choices[channel].keep(times, values, ranks, jumps_us)
         valid = kept & ~np.isnan(values)

@@ -110,13 +110,16 @@ class _Finder:
             if not path.is_file():
                 raise InputError(f"{path}: not a regular file. Save its content to one first.")
             head = read_head(path)
-            if is_segment(head):
+            if is_segment(head) and head.count(b"\n") < 2:
+                reason = f"{path}: the segment is cut short before its first row ends."
+                self._refuse(path, reason, _loss_is_error(path, named))
+            elif is_segment(head):
                 segment = parse_head(path, head)
                 self._segments[segment.trip_key].setdefault(segment.number, set()).add((size, path))
             elif name := next((n for n, f in FRAME_FORMATS.items() if f.recognises(head)), None):
                 self._logs[path] = TripSource(str(path), name, (path,), size)
             else:
-                self._refuse(path, _why_unknown(path, size, head), named or _looks_recorded(path))
+                self._refuse(path, _why_unknown(path, size, head), _loss_is_error(path, named))
         except OSError as error:
             self._refuse(path, str(unreadable(path, error)))
         except InputError as error:
@@ -127,10 +130,10 @@ class _Finder:
             self._unusable[path] = Unusable(path, reason, is_error)
 
 
-def _looks_recorded(path: Path) -> bool:
+def _loss_is_error(path: Path, named: bool) -> bool:
     if name := parse_name(path.name):
         return name.sealed  # an open one may have lost its power before the first block
-    return path.suffix.lower() in _RECORDING_SUFFIXES and path.stem.lower() != "readme"
+    return named or (path.suffix.lower() in _RECORDING_SUFFIXES and path.stem.lower() != "readme")
 
 
 def _why_unknown(path: Path, size: int, head: bytes) -> str:

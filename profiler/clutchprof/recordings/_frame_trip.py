@@ -51,9 +51,9 @@ class FrameTrip:
         for chunk in ahead(self._format.read(self._content, self._tally)):
             self._frames += len(chunk.time_us)
             time_us = self._timeline.place(chunk.time_us)
-            self._refuse_a_broken_clock()
             jumps_us = np.array(self._timeline.jumps_us, np.int64)
             self._cutter.add(self._decoder.decode(chunk, time_us, jumps_us))
+            self._refuse_a_broken_clock()
             on_position(self._content.position)
             yield from map(self._summarised, self._cutter.take())
         yield from map(self._summarised, self._cutter.take(finished=True))

@@ -10,7 +10,7 @@ from clutchlog import _segment_format as fmt
 from clutchlog._errors import InputError
 from clutchlog._text import unreadable
 from clutchprof._arrays import Floats
-from clutchprof.recordings._content import GZIP_MAGIC, Content
+from clutchprof.recordings._content import GZIP_MAGIC, Content, read_head
 from clutchprof.recordings._segment_head import SegmentHead, parse_head
 from clutchprof.recordings._segment_kernel import parse_rows
 from clutchprof.recordings._summary import counted
@@ -40,8 +40,12 @@ def read_segment(path: Path) -> Segment:
         text, lost_bytes = _sound_blocks(raw)
     else:
         text, lost_bytes = b"".join(Content(path).text_blocks()), 0
+    content_hash = hashlib.sha256(text or raw).hexdigest()
     if not fmt.is_segment(text):
-        raise InputError(f"{path}: the segment's first block is damaged. Copy it again.")
+        # No checksum vouches for the column names. The rest of the trip is still good.
+        head = parse_head(path, read_head(path))
+        loss = ("its first block is torn or damaged, so all its rows are left out",)
+        return Segment(path, head, len(raw), content_hash, np.empty(0), {}, {}, 0, loss)
     head = parse_head(path, text)
 
     start, end = text.index(b"\n") + 1, text.rindex(b"\n") + 1
@@ -69,7 +73,7 @@ def read_segment(path: Path) -> Segment:
         path=path,
         head=head,
         size_bytes=len(raw),
-        content_hash=hashlib.sha256(text).hexdigest(),
+        content_hash=content_hash,
         time_s=table[0, :rows],
         columns=dict(zip(head.columns, table[1:, :rows], strict=True)),
         facts=facts,

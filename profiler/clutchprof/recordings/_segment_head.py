@@ -20,7 +20,8 @@ class SegmentHead:
 
 
 def parse_head(path: Path, text: bytes) -> SegmentHead:
-    """`text` must be a start for which `is_segment` holds."""
+    if not fmt.is_segment(text):
+        raise InputError(f"{path}: no longer a segment: it changed while being read. Try again.")
     header, first_row = (line.decode(errors="replace") for line in text.split(b"\n", 2)[:2])
     note = fmt.parse_note(first_row.rpartition(",")[2])
     if note.get(fmt.FORMAT) != str(fmt.VERSION):

@@ -35,7 +35,9 @@ class SegmentTrip:
 
     def stretches(self, on_position: Callable[[int], None]) -> Iterator[Stretch]:
         # The clock is often set only during the trip, so its last word dates all of it.
-        last = read_segment(self._paths[-1])
+        for last in map(read_segment, reversed(self._paths)):
+            if len(last.time_s):
+                break
         self._epoch_unix_s = _epoch_unix_s(last)
         position = 0
         for segment in ahead(last if p == last.path else read_segment(p) for p in self._paths):
