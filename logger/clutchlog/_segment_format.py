@@ -33,7 +33,7 @@ ERROR_FRAMES = "error_frames"
 DAMAGED_LINES = "damaged_lines"  # of a replayed log
 GAPS = "gaps"
 COUNTERS = (DROPPED_FRAMES, ERROR_FRAMES, DAMAGED_LINES, GAPS)
-# On the last row of a sealed segment: "rotate" if the trip goes on, "stop" or "clock_jump".
+# On the last row of a sealed segment: "rotate" if the trip goes on, else "stop" or "break".
 END = "end"
 
 # Rows further apart than this many periods have a gap between them.
