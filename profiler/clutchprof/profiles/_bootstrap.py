@@ -16,7 +16,7 @@ CONFIDENCE = 0.95
 _REPLICATES = 999
 # Fewer that could be refitted say nothing about a 5 % tail; the limits are then NaN.
 _MIN_REPLICATES = 100
-# Exact values a replicate. Here the statistic's quantiles are within 2 % of their limit.
+# Exact values a replicate. Here the statistic's quantiles are about 2 % from their limit.
 _MAX_EXACT = 40
 # Bounds the work where nearly everything is censored.
 _MAX_SIZE = 1000

@@ -12,7 +12,7 @@ from clutchprof.profiles._model import Fit, MinuteTemperatures, VariableProfile,
 from clutchprof.profiles._sample import Samples, quantiles
 from clutchprof.profiles._serial import Dependence, dependence
 
-# Under this many values the true family wins only about half of the time.
+# Under this many values the true family wins less than two times in three.
 _FEW_VALUES = 100
 # A range under this share of the values is rounding: no sensor resolves it.
 _CONSTANT_RANGE = 1e-6
