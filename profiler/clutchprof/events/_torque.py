@@ -18,10 +18,12 @@ from clutchprof.events._signal import (
     steps,
     widen,
 )
-from clutchprof.events._speeds import FINE_SMOOTHING_S, Speeds
+from clutchprof.events._speeds import FINE_SMOOTHING_S, RUNNING_RPM, Speeds
 from clutchprof.events._windows import Window
 
 SMOOTHING_S = 0.12  # differentiating engine speed over less shows mostly its noise
+FRICTION_EVERY_S = 0.2
+FRICTION_DRIFT_S = 10.0  # oil temperature moves it over minutes, a fan over seconds
 IDLE_BAND = 0.06  # of idle speed
 IDLE_BLOCK_S = 0.5
 IDLE_BLOCKS = 15  # the middle half of the last seconds follows a compressor, not a clutch bite
@@ -58,8 +60,10 @@ def read_torque(window: Window, speeds: Speeds, vehicle: Vehicle, memory: Memory
         or window.constant("reference_torque_nm")
         or memory.reference_torque_nm
     )
-    engine = _engine_torque(window, memory.reference_torque_nm)
-    if engine is None or speeds.engine_rpm is None:
+    if speeds.engine_rpm is None:
+        return None
+    engine = _engine_torque(window, speeds.engine_rpm, memory.reference_torque_nm)
+    if engine is None:
         return None
     ecu_nm, net_nm, source = engine
     if not (net_nm > 0).any():
@@ -104,7 +108,9 @@ def read_torque(window: Window, speeds: Speeds, vehicle: Vehicle, memory: Memory
     )
 
 
-def _engine_torque(window: Window, reference_nm: float | None) -> tuple[Floats, Floats, str] | None:
+def _engine_torque(
+    window: Window, engine_rpm: Floats, reference_nm: float | None
+) -> tuple[Floats, Floats, str] | None:
     """The controller's torque, the net torque, and how the second follows from the first."""
     net_nm = window.linear("engine_torque_nm")
     if net_nm is not None:
@@ -116,8 +122,26 @@ def _engine_torque(window: Window, reference_nm: float | None) -> tuple[Floats, 
     friction_pct = window.linear("friction_torque_pct")
     if friction_pct is None:
         return indicated_nm, indicated_nm, "indicated"
-    net_nm = indicated_nm - friction_pct * (reference_nm / 100)
+    net_nm = indicated_nm - _steadied(friction_pct, engine_rpm) * (reference_nm / 100)
     return indicated_nm, net_nm, "indicated_less_friction"
+
+
+def _steadied(friction_pct: Floats, engine_rpm: Floats) -> Floats:
+    """Friction as a curve over engine speed plus a slow drift.
+
+    It is sent in whole percent a few times a second, which is coarse against a light launch.
+    """
+    every = steps(FRICTION_EVERY_S)
+    sent, rpm = friction_pct[::every], engine_rpm[::every]
+    usable = np.isfinite(sent) & (rpm > RUNNING_RPM)
+    box = np.ones(round(FRICTION_DRIFT_S / FRICTION_EVERY_S) | 1)
+    if np.count_nonzero(usable) < len(box) or np.ptp(rpm[usable]) < REV_UP_MIN_RPM:
+        return friction_pct
+    curve = np.linalg.lstsq(np.vander(rpm[usable], 3), sent[usable], rcond=None)[0]
+    residual = np.where(usable, sent - np.polyval(curve, rpm), 0)
+    drift = np.convolve(residual, box, "same") / np.maximum(np.convolve(usable, box, "same"), 1)
+    steady_pct = np.polyval(curve, engine_rpm) + np.repeat(drift, every)[: len(engine_rpm)]
+    return np.where(np.isnan(friction_pct), np.nan, steady_pct)
 
 
 def _at_rest(speeds: Speeds, before_s: float, after_s: float) -> Mask:
