@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from clutchprof._arrays import Ints
+from clutchprof.recordings._ahead import ahead
 from clutchprof.recordings._content import Content
 from clutchprof.recordings._frames import Bytes, FrameChunk, FrameFormat, FrameTally
 
@@ -24,7 +25,7 @@ def _recognises(head: bytes) -> bool:
 def _read(content: Content, tally: FrameTally) -> Iterator[FrameChunk]:
     parser = _Parser(tally)
     rest = b""
-    for block in content.text_blocks():
+    for block in ahead(content.text_blocks()):
         text = rest + block
         end = text.rfind(b"\n") + 1
         end = max(end, text.rfind(b"\r", end) + 1, text.rfind(b"\0", end) + 1)

@@ -142,7 +142,7 @@ def _why_unknown(path: Path, size: int, head: bytes) -> str:
         return f"{path}: the file is empty."
     if not start:
         return f"{path}: the file is empty but for blanks, NUL bytes or a gzip header."
-    line = start.splitlines()[0].decode(errors="replace")[:_QUOTED_CHARACTERS]
+    line = start.splitlines()[0].partition(b"\0")[0].decode(errors="replace")[:_QUOTED_CHARACTERS]
     return (
         f"{path}: not a known format; it starts with {line!r}. Readable are clutchlog segments "
         f"and {', '.join(FRAME_FORMATS)} logs (as from `candump -l`), plain or gzipped."

@@ -99,8 +99,8 @@ class FrameTrip:
             return f"{self._path}: holds no data frame ({damage}). Check the bit rate and wiring."
         if not self._decoder.senders:
             return (
-                f"{self._path}: no frame matches a message of {self._map.label}. "
-                f"The log holds {self._holdings()}. "
+                f"{self._path}: no frame matches a message of {self._map.label}, so there is no "
+                f"engine speed and no vehicle speed. The log holds {self._holdings()}. "
                 "Give --signals a signal map that names this vehicle's DBC file."
             )
         decoded = ", ".join(self._summary.channels) or 'only "not available"'
