@@ -169,7 +169,7 @@ def _store_one(
     if trip is None:
         return Outcome(files, "unchanged", f"{name}: {remarks[0]}", result.keeps[-1].trip_id)
 
-    outdated = list(result.replaces)
+    outdated, suspects = list(result.replaces), []
     for old in stored.values():
         if old in task.stored_parts and old.content_hashes != trip.record.content_hashes:
             continue  # settled by the time that they cover
@@ -182,10 +182,12 @@ def _store_one(
             if old.source != trip.record.source:
                 remarks.append(f"takes the place of {old.files[0].path}, the same drive.")
         elif relation == "suspect":
-            remarks.append(
-                f"looks like the same drive as {old.files[0].path}, at least in part. Both are "
-                f"counted. To drop this one: clutchprof remove --trip {trip.record.trip_id}"
-            )
+            suspects.append(old)
+    if suspects:
+        remarks.append(
+            f"looks like the same drive as {suspects[0].files[0].path}, at least in part. Both "
+            f"are counted. To drop this one: clutchprof remove --trip {trip.record.trip_id}"
+        )
     _trips.delete_trips(db, [old.trip_id for old in outdated])
     _trips.insert_trips(db, task.route, [trip])
     for old in outdated:

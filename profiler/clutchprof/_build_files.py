@@ -6,6 +6,7 @@ from pathlib import Path
 
 from clutchprof.store._model import FileIdentity
 
+HEAD_BYTES = 4096  # part of the stored format: see head_hash
 _BLOCK_BYTES = 1 << 20
 
 
@@ -30,6 +31,7 @@ def is_start_of(part: FileIdentity, whole: FileIdentity) -> bool:
     try:
         return (
             part.size_bytes < whole.size_bytes
+            and (part.head_hash == whole.head_hash or part.size_bytes < HEAD_BYTES)
             and stamp_of(whole.path)[1] == whole.file_stamp
             and hash_of(whole.path, part.size_bytes) == part.file_hash
         )

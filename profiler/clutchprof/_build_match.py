@@ -13,8 +13,10 @@ SAME_EDGE_S = 2.0
 SAME_LAUNCH_S = 0.5
 SAME_ENERGY = 0.05
 SAME_SHARE = 0.9
-# Fewer launches could coincide by chance, so they earn only a warning.
+# Fewer launches could coincide by chance, so they earn only a warning,
 PROOF_LAUNCHES = 3
+# unless their energies agree as only those from the same frames do.
+SAME_FRAMES_ENERGY = 1e-4
 # A launch this close to a recording's end may be cut short there.
 UNFINISHED_S = 10.0
 
@@ -59,7 +61,7 @@ def relate(
         if not dated and not (ours and agree):
             return "other"
         return "held" if agree and new.logged_s < old.logged_s - SAME_EDGE_S else "supersedes"
-    if len(ours) >= PROOF_LAUNCHES and _coincide(ours, theirs, SAME_ENERGY):
+    if _proven(ours, theirs):
         new_has_all, old_has_all = _contains(new, old), _contains(old, new)
         if new_has_all and old_has_all:
             return on_a_tie
@@ -110,6 +112,13 @@ def _in_common(
         return sorted((each for each in timed if start <= each[0] <= end), key=lambda x: x[0])
 
     return within(ours), within(theirs)
+
+
+def _proven(ours: _Timed, theirs: _Timed) -> bool:
+    if len(ours) >= PROOF_LAUNCHES:
+        return _coincide(ours, theirs, SAME_ENERGY)
+    measured = bool(ours) and all(energy_kj for _, energy_kj in (*ours, *theirs))
+    return measured and _coincide(ours, theirs, SAME_FRAMES_ENERGY)
 
 
 def _coincide(ours: _Timed, theirs: _Timed, energy_tolerance: float) -> bool:

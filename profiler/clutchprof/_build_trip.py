@@ -9,7 +9,7 @@ from itertools import chain
 
 from clutchlog._errors import InputError
 from clutchlog._signal_spec import SignalMap
-from clutchprof._build_files import hash_of, stamp_of
+from clutchprof._build_files import HEAD_BYTES, hash_of, stamp_of
 from clutchprof._build_spans import covers, spans_of, without
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
@@ -149,6 +149,7 @@ def _identity(report: FileReport, size_bytes: int, stamp: str) -> FileIdentity:
         path=report.path,
         size_bytes=size_bytes,
         file_stamp=stamp,
+        head_hash=hash_of(report.path, HEAD_BYTES),
         file_hash=report.content_hash if as_read else hash_of(report.path, size_bytes),
     )
 

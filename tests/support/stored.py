@@ -35,7 +35,11 @@ def made_up_trip(name, engagements=(), distance_km=1.0, energy_kj=None, temperat
             end_unix_s=1_700_003_600.25,
             logged_s=3600.0,
             covered_s=((0.0, 3600.0),),
-            files=(FileIdentity(path=path, size_bytes=1, file_stamp="1:1:1", file_hash=name),),
+            files=(
+                FileIdentity(
+                    path=path, size_bytes=1, file_stamp="1:1:1", file_hash=name, head_hash=name
+                ),
+            ),
             content_hashes=frozenset([name]),
         ),
         usage=TripUsage(

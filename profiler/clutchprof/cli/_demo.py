@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -28,8 +29,7 @@ def demo(
 
     from clutchlog._config import Settings
     from clutchlog._replay import replay_log
-
-    from clutchprof import _build
+    from clutchprof import _build, _build_route
     from clutchprof._demo._drive import write_demo_drive
 
     def step(text: str) -> None:
@@ -49,6 +49,8 @@ def demo(
         warn(warning)
 
     database = out / _options.DEFAULT_DATABASE
+    with suppress(InputError):  # there is none on a first run
+        _build_route.remove(database, ROUTE, [])
     with progress_bar("Reading") as progress:
         settings = _options.load_settings(vehicle, None)
         outcomes = _build.build([segments], ROUTE, settings, database, progress)

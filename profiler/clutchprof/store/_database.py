@@ -40,12 +40,15 @@ def exists(path: Path) -> bool:
 def reading(path: Path) -> Iterator[Connection]:
     """A read-only connection that shows the current schema, whichever release wrote the file."""
     require(path)
-    with closing(_open(path, read_only=True)) as db:
-        version = _schema.version_of(db, path)
-        if version < _schema.current_version():
-            db.execute("COPY FROM DATABASE clutchprof TO memory; USE memory; DETACH clutchprof")
-            _schema.migrate(db, version)
-        yield db
+    try:
+        with closing(_open(path, read_only=True)) as db:
+            version = _schema.version_of(db, path)
+            if version < _schema.current_version():
+                db.execute("COPY FROM DATABASE clutchprof TO memory; USE memory; DETACH clutchprof")
+                _schema.migrate(db, version)
+            yield db
+    except duckdb.Error as error:  # a damaged file, or a table that someone dropped
+        raise InputError(f"{path}: cannot be read: {error}") from error
 
 
 def require(path: Path) -> None:
@@ -92,7 +95,7 @@ def writing(path: Path) -> Iterator[Draft]:
                 _publish(copy, target)
             finally:
                 _discard(copy)
-    except (OSError, duckdb.IOException, duckdb.FatalException) as error:
+    except (OSError, duckdb.Error) as error:
         raise InputError(f"{path}: cannot be written, and is as it was: {error}") from error
 
 

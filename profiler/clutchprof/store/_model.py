@@ -18,6 +18,7 @@ class FileIdentity:
     size_bytes: int
     file_stamp: str
     file_hash: str
+    head_hash: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -81,7 +81,7 @@ _VARIABLES = """
 _TRIPS = """
     SELECT t.* EXCLUDE (route, covered_s, settings, settings_hash),
         settings ->> 'torque_method' AS torque_method, (
-        SELECT list({'path': path, 'damage': damage, 'notes': r.notes} ORDER BY path)
+        SELECT to_json(list({'path': path, 'damage': damage, 'notes': r.notes} ORDER BY path))
         FROM recordings r WHERE r.trip_id = t.trip_id
     ) AS files
     FROM trips t WHERE route = ? ORDER BY start_utc, source, trip_id

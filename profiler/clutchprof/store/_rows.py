@@ -13,22 +13,29 @@ Row = dict[str, Any]
 
 # Bounds the text that is held for one INSERT to some tens of megabytes.
 BATCH_ROWS = 20_000
+_encode = json.JSONEncoder(allow_nan=False, default=plain, separators=(",", ":")).encode
 
 
 def insert(db: Connection, table: str, rows: Iterable[Mapping[str, object]]) -> None:
-    """Insert in bulk. The rows travel as one JSON text: that is fast, and needs no pandas."""
-    types = {name: kind for name, kind, *_ in db.execute(f"DESCRIBE {table}").fetchall()}
+    """Insert in bulk. The rows travel as one text of JSON lines, which needs no pandas."""
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH_ROWS)):
+        columns = db.execute(f"FROM {table} LIMIT 0").description
+        types = {name: str(kind) for name, kind, *_ in columns if name in batch[0]}
         if unknown := batch[0].keys() - types.keys():
             raise ValueError(f"{table} has no column for {sorted(unknown)}")
         db.execute(
-            f"INSERT INTO {table} SELECT unnest(from_json_strict(?, ?), max_depth := 2)",
-            [
-                json.dumps([plain(dict.fromkeys(types) | dict(row)) for row in batch]),
-                json.dumps([types]),
-            ],
+            f"INSERT INTO {table} BY NAME SELECT unnest(from_json_strict(line, ?)) "
+            "FROM (SELECT unnest(string_split(?, chr(10))) AS line)",
+            [json.dumps(types), "\n".join(map(_json_line, batch))],
         )
+
+
+def _json_line(row: Mapping[str, object]) -> str:
+    try:
+        return _encode(row)
+    except ValueError:  # a NaN: rare, so worth no search of every row
+        return _encode(plain(row))
 
 
 def select(db: Connection, query: str, parameters: Sequence[object] = ()) -> list[Row]:

@@ -35,17 +35,15 @@ def delete_trips(db: Connection, trip_ids: Collection[str]) -> None:
 def stored_trips(db: Connection, route: str) -> list[TripRecord]:
     files: defaultdict[str, list[FileIdentity]] = defaultdict(list)
     contents: defaultdict[str, set[str]] = defaultdict(set)
-    for trip_id, content_hash, path, size_bytes, stamp, file_hash in db.execute(
-        "SELECT trip_id, content_hash, path, size_bytes, file_stamp, file_hash "
+    for file in select(
+        db,
+        "SELECT trip_id, content_hash, path, size_bytes, file_stamp, file_hash, head_hash "
         "FROM recordings WHERE route = ? ORDER BY path",
         [route],
-    ).fetchall():
-        contents[trip_id].add(content_hash)
-        files[trip_id].append(
-            FileIdentity(
-                path=Path(path), size_bytes=size_bytes, file_stamp=stamp, file_hash=file_hash
-            )
-        )
+    ):
+        trip_id = file.pop("trip_id")
+        contents[trip_id].add(file.pop("content_hash"))
+        files[trip_id].append(FileIdentity(path=Path(file.pop("path")), **file))
     rows = select(
         db,
         "SELECT trip_id, source, vehicle, settings_hash, logged_s, covered_s, "

@@ -1,4 +1,5 @@
 -- Version 1. The remark that ends a CREATE line or a column's line is stored as its COMMENT.
+-- Lists of text are JSON: DuckDB 1.0 cannot read a VARCHAR[] column whose lists are all empty.
 
 CREATE TABLE clutchprof_schema ( -- One row: the version of this database's layout.
     version INTEGER NOT NULL -- Schema version. Older ones are migrated at the next write.
@@ -19,7 +20,7 @@ CREATE TABLE trips ( -- One row per trip: a log, or the segments of one run of t
     launches INTEGER NOT NULL, -- Number of launches.
     energy_kj DOUBLE, -- Energy of the engagements that no gap cuts. NULL without torque, or if over 5 % of them have none.
     learnt JSON, -- The values used, such as inertia and gear ratios, and where each came from.
-    notes VARCHAR[], -- What was missing or assumed, and how to mend it.
+    notes JSON, -- What was missing or assumed, and how to mend it.
     settings JSON, -- The vehicle file's values, the signal map and the method used.
     settings_hash VARCHAR NOT NULL, -- Fingerprint of the settings. When it changes, a build analyses the trip again.
     software_version VARCHAR NOT NULL -- The release that analysed the trip.
@@ -34,6 +35,7 @@ CREATE TABLE recordings ( -- One row per input file.
     size_bytes BIGINT NOT NULL, -- Size on disk.
     content_hash VARCHAR NOT NULL, -- SHA-256 of the content after decompression.
     file_hash VARCHAR NOT NULL, -- SHA-256 of the file as it is on disk.
+    head_hash VARCHAR NOT NULL, -- SHA-256 of the file's first 4096 bytes, to find it again after it has grown.
     file_stamp VARCHAR NOT NULL, -- Size and change times. While they stay the same, the file is not read again.
     settings JSON, -- The vehicle file's values, the signal map and the method used.
     frames BIGINT, -- CAN data frames read. NULL for a table.
@@ -48,11 +50,11 @@ CREATE TABLE recordings ( -- One row per input file.
     dropped_frames BIGINT, -- Frames that the recorder itself reported lost. NULL if the format cannot tell.
     error_frames BIGINT, -- CAN error frames. NULL if the format cannot tell.
     remote_frames BIGINT, -- CAN remote frames. NULL if the format cannot tell.
-    buses VARCHAR[], -- The CAN interfaces in the file.
-    damage VARCHAR[], -- What was lost to damage, a phrase each. Empty for a sound file.
-    notes VARCHAR[], -- What else reading found: gaps, clock jumps, other senders.
+    buses JSON, -- The CAN interfaces in the file.
+    damage JSON, -- What was lost to damage, a phrase each. Empty for a sound file.
+    notes JSON, -- What else reading found: gaps, clock jumps, other senders.
     channels JSON, -- For each channel: its signal, sender, number of samples, rate and range.
-    missing_channels VARCHAR[] -- Channels of the signal map with no valid sample.
+    missing_channels JSON -- Channels of the signal map with no valid sample.
 );
 
 CREATE TABLE engagements ( -- One row per slip event of the clutch.
@@ -83,7 +85,7 @@ CREATE TABLE engagements ( -- One row per slip event of the clutch.
     speed_source VARCHAR NOT NULL, -- How input shaft speed was obtained: input_shaft (measured), output_shaft or road_speed (estimated), or speed_only (not at all).
     torque_source VARCHAR, -- How torque was obtained: net, indicated_less_friction, indicated (no friction signal), ecu (as it comes) or modelled.
     gear_source VARCHAR, -- bus, vehicle_file (matched to its ratios) or learnt (rank among the ratios seen).
-    flags VARCHAR[], -- Quality flags. Empty if nothing is in doubt.
+    flags JSON, -- A list of quality flags. Empty if nothing is in doubt.
     distance_km DOUBLE, -- Launches only: distance to the next launch. NULL where the trip ends or a gap comes first.
     censored_distance_km DOUBLE, -- Launches only: where distance_km is cut off, how far the vehicle was seen to go.
     cycle_energy_kj DOUBLE, -- Launches only: energy with that of the creeps and shifts up to the next launch, as far as seen.

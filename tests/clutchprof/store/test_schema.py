@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 
 import duckdb
@@ -83,3 +84,10 @@ def test_newer_and_foreign_databases_are_refused(database, opener, change, messa
     with pytest.raises(InputError, match=message), opener(database):
         pass
     assert database.read_bytes() == before
+
+
+def test_the_manual_names_every_relation_and_its_queries_run(database):
+    manual = (FIXTURES.parents[2] / "docs" / "database.md").read_text("utf-8")
+    assert {row[0] for row in query(database, LAYOUT) if f"`{row[0]}`" not in manual} == set()
+    answers = [query(database, sql) for sql in re.findall(r"```sql\n(.*?)```", manual, re.S)]
+    assert "energy_kj" in [row[0] for row in answers[0]]

@@ -1,0 +1,37 @@
+import shutil
+from types import SimpleNamespace
+
+import pytest
+
+from clutchprof._build import build
+from clutchprof.cli._main import main
+from clutchprof.cli._options import load_settings
+from tests.support.short_log import write_log, write_vehicle
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs clutchprof in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        code = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err)
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("built")
+    settings = load_settings(write_vehicle(folder / "van.toml"), None)
+    build([write_log(folder / "a.log")], "r", settings, folder / "profiles.duckdb")
+    return folder
+
+
+@pytest.fixture
+def built(built_once, tmp_path):
+    """Copies of a.log, van.toml and profiles.duckdb, whose route "r" has their three launches."""
+    shutil.copytree(built_once, tmp_path, dirs_exist_ok=True)
+    return built_once
