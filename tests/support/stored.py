@@ -4,7 +4,7 @@ from pathlib import Path
 
 import duckdb
 
-from clutchprof._build_route import refit
+from clutchprof._build._route import refit
 from clutchprof.events._model import Engagement, TripUsage
 from clutchprof.recordings._report import FileReport
 from clutchprof.store._database import writing

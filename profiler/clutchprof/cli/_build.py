@@ -13,7 +13,7 @@ from clutchprof.cli import _options, _summary
 from clutchprof.cli._output import EXIT_PARTLY, count, progress_bar, say, say_json, warn
 
 if TYPE_CHECKING:
-    from clutchprof._build import Outcome
+    from clutchprof._build._run import Outcome
 
 
 class Torque(StrEnum):
@@ -38,11 +38,11 @@ def build(
     as_json: _options.AsJson = False,
 ) -> None:
     """Add recordings to a route, and fit its profile."""
-    from clutchprof import _build
+    from clutchprof._build import _run
 
     settings = _options.load_settings(vehicle, signals, torque.value)
     with progress_bar("Reading") as progress:
-        outcomes = _build.build(paths, route, settings, db, progress)
+        outcomes = _run.build(paths, route, settings, db, progress)
     report(outcomes, route, db, as_json=as_json)
 
 

@@ -29,7 +29,7 @@ def demo(
 
     from clutchlog._config import Settings
     from clutchlog._replay import replay_log
-    from clutchprof import _build, _build_route
+    from clutchprof._build import _route, _run
     from clutchprof._demo._drive import write_demo_drive
 
     def step(text: str) -> None:
@@ -50,10 +50,10 @@ def demo(
 
     database = out / _options.DEFAULT_DATABASE
     with suppress(InputError):  # there is none on a first run
-        _build_route.remove(database, ROUTE, [])
+        _route.remove(database, ROUTE, [])
     with progress_bar("Reading") as progress:
         settings = _options.load_settings(vehicle, None)
-        outcomes = _build.build([segments], ROUTE, settings, database, progress)
+        outcomes = _run.build([segments], ROUTE, settings, database, progress)
     step(f"3. Found the clutch's engagements in the segments and fitted the profile: {database}\n")
     report(outcomes, ROUTE, database, as_json=as_json)
     step(f'Next: clutchprof sql "FROM launches LIMIT 5" --db {shlex.quote(str(database))}')

@@ -23,7 +23,7 @@ from clutchprof.cli._output import (
 )
 
 if TYPE_CHECKING:
-    from clutchprof._build_survey import Survey
+    from clutchprof._build._survey import Survey
 
 
 def inspect(
@@ -33,7 +33,7 @@ def inspect(
     as_json: _options.AsJson = False,
 ) -> None:
     """Say what recordings hold, and what is missing. Stores nothing."""
-    from clutchprof._build_survey import survey
+    from clutchprof._build._survey import survey
 
     settings = _options.load_settings(vehicle, signals)
     with progress_bar("Reading") as progress:

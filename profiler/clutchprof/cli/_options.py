@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from clutchprof._build_trip import Settings
+    from clutchprof._build._trip import Settings
     from clutchprof.events._model import TorqueMethod
 
 DEFAULT_DATABASE = Path("profiles.duckdb")
@@ -36,7 +36,7 @@ def load_settings(
     vehicle: Path | None, signals: Path | None, torque_method: "TorqueMethod" = "clutch"
 ) -> "Settings":
     from clutchlog._signal_map import load_signal_map
-    from clutchprof._build_trip import Settings
+    from clutchprof._build._trip import Settings
     from clutchprof._vehicle import Vehicle, load_vehicle
 
     return Settings(

@@ -22,9 +22,9 @@ def remove(
     """Remove a route or some trips from the database. The recordings stay where they are."""
     if route is None and not trip:
         raise typer.BadParameter("say what to remove.", param_hint="--route or --trip")
-    from clutchprof import _build_route
+    from clutchprof._build import _route
 
-    removed = _build_route.remove(db, route, trip or [])
+    removed = _route.remove(db, route, trip or [])
     if as_json:
         say_json({"removed": removed})
         return

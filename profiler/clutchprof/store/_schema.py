@@ -1,7 +1,8 @@
 """The schema's version, and the way from each version to the next.
 
-`schema_N.sql` turns version N − 1 into version N, and a new database runs them all. A released
-script never changes: add the next one, and a fixture under tests/fixtures/database/.
+`schema_N.sql`, then any `schema_N_topic.sql`, turn version N − 1 into version N, and a new database
+runs them all. A released version never changes: add the next one, and a fixture under
+tests/fixtures/database/.
 """
 
 import re
@@ -31,8 +32,16 @@ _INHERITED_COMMENTS = """
 
 @cache
 def scripts() -> tuple[str, ...]:
-    candidates = (files(__package__) / f"schema_{version}.sql" for version in count(1))
-    return tuple(file.read_text("utf-8") for file in takewhile(lambda f: f.is_file(), candidates))
+    names = sorted(file.name for file in files(__package__).iterdir())
+    versions = (
+        "".join(
+            (files(__package__) / name).read_text("utf-8")
+            for name in names
+            if re.fullmatch(rf"schema_{version}(_\w+)?\.sql", name)
+        )
+        for version in count(1)
+    )
+    return tuple(takewhile(bool, versions))
 
 
 def current_version() -> int:

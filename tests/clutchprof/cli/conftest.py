@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from clutchprof._build import build
+from clutchprof._build._run import build
 from clutchprof.cli._main import main
 from clutchprof.cli._options import load_settings
 from tests.support.short_log import write_log, write_vehicle

@@ -9,8 +9,8 @@ from itertools import chain
 
 from clutchlog._errors import InputError
 from clutchlog._signal_spec import SignalMap
-from clutchprof._build_files import HEAD_BYTES, hash_of, stamp_of
-from clutchprof._build_spans import covers, spans_of, without
+from clutchprof._build._files import HEAD_BYTES, hash_of, stamp_of
+from clutchprof._build._spans import covers, spans_of, without
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
 from clutchprof.events._trip import METHOD_VERSION, analyse_trip

@@ -6,9 +6,9 @@ import pytest
 
 from clutchlog._errors import InputError
 from clutchlog._signal_map import load_signal_map
-from clutchprof import _build
-from clutchprof._build_route import remove
-from clutchprof._build_trip import Settings, TripTask, run_task
+from clutchprof._build import _run
+from clutchprof._build._route import remove
+from clutchprof._build._trip import Settings, TripTask, run_task
 from clutchprof._vehicle import Engine, Vehicle
 from clutchprof.recordings._find import find_trips
 from tests.support.short_log import START_UNIX_S, log_lines, write_log
@@ -30,7 +30,7 @@ def database(tmp_path):
 @pytest.fixture
 def build(database):
     def run(*paths, route="r", **values):
-        return [each.status for each in _build.build(paths, route, settings(**values), database)]
+        return [each.status for each in _run.build(paths, route, settings(**values), database)]
 
     return run
 
@@ -55,8 +55,8 @@ def test_the_same_content_changes_nothing_wherever_it_lies(build, log, database,
 
 def test_an_unchanged_file_is_not_read_again(build, log, monkeypatch):
     build(log)
-    monkeypatch.setattr(_build, "run_task", None)
-    monkeypatch.setattr("clutchprof._build_files.hash_of", None)
+    monkeypatch.setattr(_run, "run_task", None)
+    monkeypatch.setattr("clutchprof._build._files.hash_of", None)
     assert build(log) == ["unchanged"]
 
 
@@ -115,7 +115,7 @@ def test_a_likeness_too_short_to_prove_is_kept_with_a_warning(build, database, t
     build(write_log(tmp_path / "a.log", launches=1))
     assert build(write_log(tmp_path / "same frames.log", launches=1, bus="vcan1")) == ["unchanged"]
     other = write_log(tmp_path / "b.log", launches=1, torque_pct=21)
-    [outcome] = _build.build([other], "r", settings(), database)
+    [outcome] = _run.build([other], "r", settings(), database)
     assert outcome.status == "added"
     assert "looks like the same drive" in outcome.message
 

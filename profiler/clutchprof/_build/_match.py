@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Literal
 
-from clutchprof._build_files import is_start_of
+from clutchprof._build._files import is_start_of
 from clutchprof.store._model import AnalysedTrip, LaunchMark, TripRecord
 
 # Two recordings of one drive, by different tools, agree this well.

@@ -3,11 +3,11 @@
 import shutil
 
 import pytest
+
 from clutchlog._config import Settings as LoggerSettings
 from clutchlog._replay import replay_log
-
 from clutchlog._segment_format import whole_blocks
-from clutchprof import _build
+from clutchprof._build import _run
 from clutchprof.cli._options import load_settings
 from tests.support.short_log import CYCLE_S, write_log, write_vehicle
 from tests.support.stored import query
@@ -45,7 +45,7 @@ def database(tmp_path):
 
 def build(database, *paths, reference_torque_nm=1000):
     vehicle = write_vehicle(database.with_name("van.toml"), "van", reference_torque_nm)
-    [outcome] = _build.build(paths, "r", load_settings(vehicle, None), database)
+    [outcome] = _run.build(paths, "r", load_settings(vehicle, None), database)
     return outcome
 
 
@@ -98,13 +98,13 @@ def test_new_settings_cannot_reach_a_part_whose_segments_are_gone(segments, data
 def test_segments_that_another_build_stores_meanwhile_are_joined(
     segments, database, whole, monkeypatch
 ):
-    run_task = _build.run_task
+    run_task = _run.run_task
 
     def overtaken(*arguments):
-        monkeypatch.setattr(_build, "run_task", run_task)
+        monkeypatch.setattr(_run, "run_task", run_task)
         build(database, *segments[:2])
         return run_task(*arguments)
 
-    monkeypatch.setattr(_build, "run_task", overtaken)
+    monkeypatch.setattr(_run, "run_task", overtaken)
     build(database, *segments[1:])
     assert query(database, EVENTS) == whole

@@ -13,10 +13,10 @@ from typing import Literal
 from duckdb import DuckDBPyConnection as Connection
 
 from clutchlog._errors import InputError
-from clutchprof._build_files import KnownFiles
-from clutchprof._build_match import relate
-from clutchprof._build_route import check_route_name, refit
-from clutchprof._build_trip import (
+from clutchprof._build._files import KnownFiles
+from clutchprof._build._match import relate
+from clutchprof._build._route import check_route_name, refit
+from clutchprof._build._trip import (
     OnBytes,
     Progress,
     Settings,

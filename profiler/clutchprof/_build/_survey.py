@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from clutchlog._errors import InputError
-from clutchprof._build_trip import Progress, Settings, name_of
+from clutchprof._build._trip import Progress, Settings, name_of
 from clutchprof.events._needs import missing_for
 from clutchprof.recordings._find import Unusable, find_trips
 from clutchprof.recordings._read import read_trip

@@ -1,0 +1,1 @@
+"""Runs the stages for a command, from files to stored rows."""
