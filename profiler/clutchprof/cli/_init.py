@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from clutchlog._errors import InputError
+from clutchprof._examples._find import example_folder
 from clutchprof.cli import _options
 from clutchprof.cli._output import say, say_json
 
@@ -18,18 +19,26 @@ _TEMPLATES = {
 
 def init(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Copy this example's files instead.")
+    ] = None,
     as_json: _options.AsJson = False,
 ) -> None:
-    """Write a commented vehicle file and signal map to edit. Never overwrites."""
+    """Write a commented vehicle file and signal map, or an example, to edit. Never overwrites."""
+    if example is None:
+        sources = {name: (files(__package__) / name).read_bytes() for name in _TEMPLATES}
+    else:
+        found = sorted(example_folder(example).iterdir())
+        sources = {path.name: path.read_bytes() for path in found if path.is_file()}
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder to write in.")
     folder.mkdir(parents=True, exist_ok=True)
     written, kept = [], []
-    for name in _TEMPLATES:
+    for name, content in sources.items():
         path = folder / name
         try:
             with path.open("xb") as file:
-                file.write((files(__package__) / name).read_bytes())
+                file.write(content)
             written.append(path)
         except FileExistsError:
             kept.append(path)
@@ -37,6 +46,6 @@ def init(
         say_json({"written": written, "kept": kept})
     else:
         say(
-            *(f"Wrote {path}: {_TEMPLATES[path.name]}." for path in written),
+            *(f"Wrote {p}." if example else f"Wrote {p}: {_TEMPLATES[p.name]}." for p in written),
             *(f"Kept {path}, which exists already." for path in kept),
         )

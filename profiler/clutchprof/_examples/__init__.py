@@ -1,0 +1,1 @@
+"""Published cases that users can run, copy and edit: one folder each."""
