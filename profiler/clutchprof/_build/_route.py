@@ -16,14 +16,17 @@ def check_route_name(route: str) -> None:
 
 
 def refit(db: Connection, route: str) -> None:
-    """Replace a route's fits by those of the trips that it holds now."""
-    _profiles.delete_profile(db, route)
-    if route in _routes.route_names(db):
-        from clutchprof.profiles._route import profile_route  # scipy is slow to load
+    """Bring all that depends on a route's trips into line with those that it holds now."""
+    if route not in _routes.route_names(db):
+        _routes.delete_route(db, route)
+        return
+    from clutchprof.profiles._route import profile_route  # scipy is slow to load
 
-        launches = _profiles.launch_columns(db, route)
-        profile = profile_route(launches, _profiles.minute_temperatures(db, route))
-        _profiles.insert_profile(db, route, profile)
+    launches = _profiles.launch_columns(db, route)
+    profile = profile_route(launches, _profiles.minute_temperatures(db, route))
+    _profiles.delete_profile(db, route)
+    _profiles.insert_profile(db, route, profile)
+    _routes.outdate_results(db, route)
 
 
 def remove(database: Path, route: str | None, trips: Sequence[str]) -> list[Row]:

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from clutchlog._errors import InputError
 from clutchprof.store._rows import Row, select
+from clutchprof.store._schema import tables_with
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,17 @@ def require_route(db: Connection, route: str, path: Path) -> None:
     if route not in names:
         known = ", ".join(f'"{name}"' for name in sorted(names)) or "none"
         raise InputError(f'{path}: there is no route "{route}". Its routes are: {known}.')
+
+
+def delete_route(db: Connection, route: str) -> None:
+    for table in tables_with(db, "route"):
+        db.execute(f"DELETE FROM {table} WHERE route = ?", [route])
+
+
+def outdate_results(db: Connection, route: str) -> None:
+    """Mark what was computed from the route's trips, such as a life, now that they have changed."""
+    for table in tables_with(db, "route", "outdated"):
+        db.execute(f"UPDATE {table} SET outdated = true WHERE route = ?", [route])
 
 
 def route_view(db: Connection, route: str) -> RouteView:

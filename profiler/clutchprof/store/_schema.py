@@ -48,6 +48,16 @@ def current_version() -> int:
     return len(scripts())
 
 
+def tables_with(db: Connection, *columns: str) -> list[str]:
+    """Those of our own tables that have all these columns. Users' tables are theirs to clean."""
+    ours = re.findall(r"^CREATE TABLE (\w+)", "\n".join(scripts()), re.MULTILINE)
+    rows = db.execute(
+        "SELECT table_name, list(column_name) FROM duckdb_columns() "
+        "WHERE database_name = current_database() AND schema_name = 'main' GROUP BY ALL ORDER BY 1"
+    ).fetchall()
+    return [table for table, names in rows if table in ours and set(columns) <= set(names)]
+
+
 def version_of(db: Connection, path: Path) -> int:
     """The stored version, 0 for a database that holds nothing. Refuses newer and foreign ones."""
     names = db.execute(

@@ -12,6 +12,8 @@ from clutchlog import __version__
 from clutchprof.events._model import Engagement
 from clutchprof.store._model import AnalysedTrip, FileIdentity, LaunchMark, TripRecord
 from clutchprof.store._rows import Row, insert, select
+from clutchprof.store._schema import tables_with
+from clutchprof.store._usage import engagement_id, insert_usage
 
 _EVENT_COLUMNS = [field.name for field in fields(Engagement) if field.name != "start_unix_s"]
 
@@ -24,11 +26,12 @@ def insert_trips(db: Connection, route: str, trips: Sequence[AnalysedTrip]) -> N
             for row in rows_of(trip)
         )
         insert(db, table, rows)
+    insert_usage(db, route, trips)
 
 
 def delete_trips(db: Connection, trip_ids: Collection[str]) -> None:
     if trip_ids:
-        for table in _TABLES:
+        for table in tables_with(db, "trip_id"):
             db.execute(f"DELETE FROM {table} WHERE trip_id IN (SELECT unnest(?))", [list(trip_ids)])
 
 
@@ -104,8 +107,9 @@ def _recording_rows(trip: AnalysedTrip) -> Iterator[Row]:
 
 
 def _engagement_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    for event in trip.usage.engagements:
+    for index, event in enumerate(trip.usage.engagements):
         row = {name: getattr(event, name) for name in _EVENT_COLUMNS}
+        row["engagement_id"] = engagement_id(trip.record.trip_id, index)
         yield row | {"start_utc": _utc(event.start_unix_s)}
 
 
