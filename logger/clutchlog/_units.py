@@ -6,6 +6,7 @@ import unicodedata
 
 from clutchlog._errors import InputError
 
+_LBF_N = 4.4482216152605
 # Per quantity: (scale, offset) to its first unit, and the spellings. The first is the one shown.
 _QUANTITIES: dict[str, list[tuple[float, float, str]]] = {
     "time": [
@@ -46,6 +47,7 @@ _QUANTITIES: dict[str, list[tuple[float, float, str]]] = {
     "length": [
         (1, 0, "m|meter|meters|metre|metres"),
         (1e-3, 0, "mm"),
+        (1e-6, 0, "µm|um|micron|microns"),
         (1e-2, 0, "cm"),
         (1000, 0, "km"),
         (0.0254, 0, "in|inch"),
@@ -54,6 +56,47 @@ _QUANTITIES: dict[str, list[tuple[float, float, str]]] = {
     ],
     "inertia": [(1, 0, "kg m²|kg-m2"), (0.0421401100938, 0, "lb ft²")],
     "angle": [(1, 0, "deg|°|degree|degrees"), (180 / math.pi, 0, "rad")],
+    "force": [(1, 0, "N"), (10, 0, "daN"), (1e3, 0, "kN"), (9.80665, 0, "kgf"), (_LBF_N, 0, "lbf")],
+    "stiffness": [
+        (1, 0, "N/mm"),
+        (1e-3, 0, "N/m"),
+        (1e3, 0, "kN/mm"),
+        (_LBF_N / 25.4, 0, "lbf/in"),
+    ],
+    "pressure": [
+        (1, 0, "Pa"),
+        (1e3, 0, "kPa"),
+        (1e6, 0, "MPa|N/mm²"),
+        (1e4, 0, "N/cm²"),
+        (1e5, 0, "bar"),
+        (6894.757293168, 0, "psi"),
+    ],
+    "energy": [(1, 0, "J"), (1e3, 0, "kJ"), (1e6, 0, "MJ"), (3600, 0, "Wh"), (3.6e6, 0, "kWh")],
+    "energy per area": [
+        (1, 0, "J/cm²"),
+        (100, 0, "J/mm²|MJ/m²"),
+        (1e-4, 0, "J/m²"),
+        (0.1, 0, "kJ/m²"),
+        (1e3, 0, "kJ/cm²"),
+    ],
+    "power": [(1, 0, "W"), (1e3, 0, "kW"), (745.699871582, 0, "hp")],
+    "power per area": [(1, 0, "W/cm²"), (100, 0, "W/mm²|MW/m²"), (0.1, 0, "kW/m²")],
+    "mass": [
+        (1, 0, "kg"),
+        (1e-3, 0, "g"),
+        (1e-6, 0, "mg"),
+        (1e3, 0, "t|tonne|tonnes"),
+        (0.45359237, 0, "lb|lbs"),
+    ],
+    "area": [(1, 0, "cm²"), (1e-2, 0, "mm²"), (1e4, 0, "m²"), (6.4516, 0, "in²")],
+    "volume": [(1, 0, "cm³|cc"), (1e-3, 0, "mm³"), (16.387064, 0, "in³")],
+    "wear rate": [
+        (1, 0, "mm³/MJ"),
+        (1e3, 0, "cm³/MJ|mm³/kJ"),
+        (100, 0, "cm³/10MJ"),
+        (1e6, 0, "mm³/J|mm³/Nm"),
+        (1e15, 0, "m³/J"),
+    ],
 }
 # DBC files often say just "deg" for a temperature; J1939 and its users mean Celsius.
 _BARE_DEGREES = ("deg", "°")
@@ -83,8 +126,10 @@ def conversion(unit: str, to: str) -> tuple[float, float]:
 
     The error names neither file nor place: the caller adds them.
     """
-    if not to or _key(unit) in ("", "-"):
+    if not to or _key(unit) in ("", "-", _key(to)):
         return 1.0, 0.0
+    if not is_unit(to):
+        raise InputError(f"the unit {unit!r} cannot be converted to {to}")
     quantity, to_scale, to_offset = _UNITS[_key(to)]
     if quantity == "temperature" and _key(unit) in _BARE_DEGREES:
         unit = "°C"
