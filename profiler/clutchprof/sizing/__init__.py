@@ -1,0 +1,1 @@
+"""Design checks of a clutch, by handbook formulas and on measured duty."""
