@@ -145,3 +145,11 @@ def meets_targets(result, with_input_shaft):
     return all(result[name] <= allowed for name in ("missed", "false", "wrong_gear")) and all(
         result[name] <= limit for name, limit in zip(errors, limits, strict=True)
     )
+
+
+def cycle_of(speeds_kmh, **others):
+    """A drive cycle: road speed each second, and nothing of the engine."""
+    time_s = np.arange(len(speeds_kmh), dtype=float)
+    channels = {"vehicle_speed_kmh": speeds_kmh} | others
+    series = {name: Series(time_s, np.asarray(v, float), 3.0) for name, v in channels.items()}
+    return Stretch(0.0, time_s[-1], series)

@@ -47,4 +47,6 @@ tyre_radius_m = {machine.tyre_radius_m}
 [clutch]
 outer_diameter_mm = {machine.outer_diameter_mm}
 inner_diameter_mm = {machine.inner_diameter_mm}
+cover_reserve_mm = 3.0
+disc_reserve_mm = 1.8
 """

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from clutchprof._launch import RAD_S_PER_RPM
 from clutchprof.events._model import Kind
-from clutchprof.events._signal import RAD_S_PER_RPM
 
 STEP_S = 0.004
 GRAVITY_M_S2 = 9.81

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from random import Random
 
 from clutchprof._demo._driveline import STEP_S, Driveline
-from clutchprof.events._signal import RAD_S_PER_RPM
+from clutchprof._launch import RAD_S_PER_RPM
 
 Steps = Iterator[None]
 PARKED_M_S2 = 3.0

@@ -9,7 +9,7 @@ import numpy as np
 from clutchprof._arrays import Floats
 from clutchprof._demo._driveline import STEP_S, Driveline, Machine, TrueEvent
 from clutchprof._demo._driver import Driver
-from clutchprof.events._signal import RAD_S_PER_RPM
+from clutchprof._launch import RAD_S_PER_RPM
 
 SAMPLE_S = 0.02
 LOOP_M = 3600  # the route is a closed loop through an invented town

@@ -19,7 +19,7 @@ def bridge_dead_band(shaft_rpm: Floats, clutch_nm: Floats, first_seen: int) -> F
     seen_rpm = shaft_rpm[first_seen:]
     peak_nm = clutch_nm[: first_seen + 1].max()
     shares = LOAD_SHARES if len(seen_rpm) >= steps(MIN_FIT_S) else np.array([TYPICAL_LOAD_SHARE])
-    impulse = np.cumsum(clutch_nm - shares[:, None] * peak_nm, axis=1)
+    impulse = clutch_nm.cumsum() - np.outer(shares * peak_nm, np.arange(1, len(clutch_nm) + 1))
     # Until torque exceeds the load the brakes hold the vehicle: it does not roll back.
     impulse -= np.minimum(np.minimum.accumulate(impulse, axis=1), 0)
     visible = impulse[:, first_seen:]

@@ -1,26 +1,44 @@
 """From one window of channels to its engagements."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clutchprof._arrays import Floats
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._converter import converter_evidence, observe_converter
-from clutchprof.events._locks import find_locks, lock_mask
+from clutchprof.events._locks import Lock, find_locks, lock_mask
 from clutchprof.events._measure import measure
 from clutchprof.events._memory import Memory
-from clutchprof.events._model import Engagement, TorqueMethod
+from clutchprof.events._misuse import checkable, misuse_in, riding, working_pedal
+from clutchprof.events._model import Engagement, Misuse, MisuseKind, TorqueMethod, Trace
+from clutchprof.events._place import slopes_pct
 from clutchprof.events._rises import find_rises
 from clutchprof.events._signal import STEP_S, known, steps
 from clutchprof.events._slip import SETTLING_S, Slip
 from clutchprof.events._slips import SlipFinder
 from clutchprof.events._speeds import RUNNING_RPM, Speeds
 from clutchprof.events._torque import Torque, read_torque
+from clutchprof.events._trace import trace_of
 from clutchprof.events._windows import Window
 
 CONTEXT_CHANNELS = ("bellhousing_temp_c", "latitude_deg", "longitude_deg", "altitude_m")
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    engagement: Engagement  # without the figures of a whole cycle
+    trace: Trace
+    misuse: tuple[MisuseKind, ...]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """In time order, margins included."""
+
+    events: list[Event]
+    riding: list[Misuse]
+    checked: set[MisuseKind]
 
 
 def find_engagements(
@@ -30,14 +48,19 @@ def find_engagements(
     vehicle: Vehicle,
     method: TorqueMethod,
     memory: Memory,
-) -> Iterator[Engagement]:
-    """In time order, margins included, and without the figures of a whole cycle."""
+) -> Findings:
     torque = read_torque(window, speeds, vehicle, memory)
     gear = window.state("gear")
     # A gear that reads neutral even on the move is padding.
     gear = gear if gear is not None and np.nan_to_num(gear).any() else None
-    slips = _find_slips(window, speeds, torque, gear, vehicle, memory)
-    start_s = window.time_s[[slip.start for slip in slips]]
+    switch = window.state("clutch_switch")
+    slips, locks = _find_slips(window, speeds, torque, gear, switch, vehicle, memory)
+    pedal = working_pedal(switch) if locks else None
+    starts = np.array([slip.start for slip in slips], np.int64)
+    start_s = window.time_s[starts]
+    slope_pct = slopes_pct(window, trip_km, starts).tolist()
+    traced_nm = None if torque is None else torque.ecu_nm if method == "ecu" else torque.clutch_nm
+    events = []
     context = {name: window.at(name, start_s).tolist() for name in CONTEXT_CHANNELS}
     area_cm2 = vehicle.clutch.area_cm2
     for index, slip in enumerate(slips):
@@ -49,7 +72,7 @@ def find_engagements(
         offset_s = float(start_s[index])
         bus_gear = _bus_gear(slip, gear)
         ratio = known(slip.lock.ratio_rpm_kmh) if slip.lock else None
-        yield Engagement(
+        engagement = Engagement(
             kind=slip.kind,
             offset_s=offset_s,
             start_unix_s=None if window.epoch_unix_s is None else window.epoch_unix_s + offset_s,
@@ -71,6 +94,7 @@ def find_engagements(
             latitude_deg=known(context["latitude_deg"][index]),
             longitude_deg=known(context["longitude_deg"][index]),
             altitude_m=known(context["altitude_m"][index]),
+            slope_pct=known(slope_pct[index]),
             trip_distance_km=float(trip_km[slip.start]) if speeds.true_scale else None,
             speed_source="speed_only" if speed_only else speeds.source,
             torque_source=(method if method == "ecu" else torque.source)
@@ -78,6 +102,13 @@ def find_engagements(
             else None,
             flags=slip.flags + _estimates(slip, engine_rpm, torque if heat else None),
         )
+        misuse = tuple(misuse_in(slip, speeds, torque, pedal)) if heat and torque else ()
+        events.append(Event(engagement, trace_of(slip, speeds, traced_nm, heat), misuse))
+    ridden = [
+        Misuse(float(window.time_s[start]), "riding_pedal", (end - start) * STEP_S)
+        for start, end in riding(pedal, locks, speeds)
+    ]
+    return Findings(events, ridden, checkable(torque, pedal))
 
 
 def _find_slips(
@@ -85,19 +116,20 @@ def _find_slips(
     speeds: Speeds,
     torque: Torque | None,
     gear: Floats | None,
+    switch: Floats | None,
     vehicle: Vehicle,
     memory: Memory,
-) -> list[Slip]:
+) -> tuple[list[Slip], list[Lock]]:
     lockup = window.channels.get("torque_converter_lockup")
     memory.converter_signalled |= lockup is not None and bool((lockup.values == 1).any())
     if speeds.engine_rpm is None:
-        return list(find_rises(speeds.road_kmh))
+        return list(find_rises(speeds.road_kmh)), []
     locks = find_locks(speeds, torque, gear, vehicle, memory)
     observe_converter(window, speeds, torque, lock_mask(locks, len(window)), memory)
     if converter_evidence(vehicle, memory):
-        return list(find_rises(speeds.road_kmh))
+        return list(find_rises(speeds.road_kmh)), []
 
-    finder = SlipFinder(speeds, torque, locks, gear, window.state("clutch_switch"), memory)
+    finder = SlipFinder(speeds, torque, locks, gear, switch, memory)
     slips = list(finder)
     if not finder.watched.all():
         # Road speed still shows the launches that fell in a silence of the engine's.
@@ -108,7 +140,7 @@ def _find_slips(
             if not any(slip.kind == "launch" for slip in touching):
                 slips = [s for s in slips if not any(s is other for other in touching)]
                 slips.append(replace(rise, flags=(*rise.flags, "cut_by_gap")))
-    return sorted(slips, key=lambda slip: slip.start)
+    return sorted(slips, key=lambda slip: slip.start), locks
 
 
 def _bus_gear(slip: Slip, gear: Floats | None) -> int | None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from clutchprof._arrays import Floats
+from clutchprof._launch import RAD_S_PER_RPM
 from clutchprof.events._model import TorqueMethod
-from clutchprof.events._signal import RAD_S_PER_RPM, STEP_S
+from clutchprof.events._signal import STEP_S
 from clutchprof.events._slip import Slip
 from clutchprof.events._torque import INERTIA_ERROR, Torque
 
@@ -31,6 +32,7 @@ class Heat:
     peak_slip_speed_rpm: float
     peak_torque_nm: float
     mean_torque_nm: float
+    power_w: Floats
 
 
 def measure(
@@ -73,6 +75,7 @@ def measure(
         peak_slip_speed_rpm=float(np.abs(slip_rpm).max()),
         peak_torque_nm=float(magnitude_nm.max()),
         mean_torque_nm=float(magnitude_nm.sum()) / len(magnitude_nm),
+        power_w=power_w,
     )
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
+from clutchprof._launch import assumptions
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._converter import converter_evidence
 from clutchprof.events._memory import Memory
 from clutchprof.events._model import Engagement
+from clutchprof.events._modelled import by_speed_alone, lacking_keys
 from clutchprof.events._needs import missing_for
 
 FLAG_NOTES = {
@@ -16,6 +18,10 @@ FLAG_NOTES = {
     "accessories_unknown": (
         "The engine never idled at a stop, so accessory torque is unknown and energies are high. "
         "Give [engine] accessory_torque_nm in a vehicle file."
+    ),
+    "cannot_start": (
+        "By the vehicle file, the engine or the tyres could not make some of these starts, so they "
+        "have no energy; they are flagged cannot_start. Check launch_gear and the engine's torque."
     ),
     "cut_by_gap": (
         "Engagements that run into a gap or an end of the recording have no energy; "
@@ -54,6 +60,10 @@ def trip_notes(
             "No energy: the speeds are renewed too slowly to show lock-up, so launches are told "
             "from road speed alone. Log engine and road speed at 5 Hz or more."
         )
+    if any(event.torque_source == "modelled" for event in engagements):
+        notes = [_modelled(vehicle), *(note for note in notes if not note.startswith("No energy"))]
+    elif by_speed_alone(engagements):
+        notes += _how_to_model(vehicle)
     notes += [note for flag, note in FLAG_NOTES.items() if flag in flags]
     notes += [note for cause, note in UNEXPLAINED_NOTES.items() if memory.unexplained[cause]]
     if any(event.gear_source == "learnt" for event in engagements):
@@ -64,3 +74,17 @@ def trip_notes(
         )
         notes.append(f"Gears are estimates: 1 is the lowest ratio seen on the trip. {mend}")
     return tuple(notes)
+
+
+def _modelled(vehicle: Vehicle) -> str:
+    assumed = [] if vehicle.launch_gear else ["launch_gear = 1"]
+    assumed += assumptions(vehicle)
+    return (
+        "Energies are modelled from road speed and the vehicle file, not measured, and leave out "
+        "creeps and shifts." + (f" Assumed: {', '.join(assumed)}." if assumed else "")
+    )
+
+
+def _how_to_model(vehicle: Vehicle) -> list[str]:
+    keys = ", ".join(lacking_keys(vehicle))
+    return [f"For a modelled energy, give {keys} in a vehicle file (--vehicle)."] if keys else []

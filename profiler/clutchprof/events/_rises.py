@@ -18,10 +18,16 @@ def find_rises(road_kmh: Floats) -> Iterator[Slip]:
         fast = road_kmh[start:end] > UNDER_WAY_KMH
         if start == 0 or np.isnan(road_kmh[start - 1]) or not fast.any():
             continue
-        before = road_kmh[max(start - steps(LONGEST_RISE_S), 0) : start + 1]
-        stalls = np.flatnonzero(~(np.diff(before) > 0))
-        rising = len(before) - 1 - (int(stalls[-1]) + 1 if len(stalls) else 0)
-        yield Slip("launch", start - rising, start + int(fast.argmax()), flags=("speed_only",))
+        foot = start - _rise_length(road_kmh[max(start - steps(LONGEST_RISE_S), 0) : start + 1])
+        yield Slip("launch", foot, start + int(fast.argmax()), flags=("speed_only",))
+
+
+def _rise_length(speed_kmh: Floats) -> int:
+    """Samples since the last trough. A dip within the signal's flicker does not end the rise."""
+    back_kmh = speed_kmh[::-1]
+    lowest_kmh = np.minimum.accumulate(back_kmh)
+    ended = ~(back_kmh < lowest_kmh + MOVING_KMH)  # an earlier hump, or a NaN
+    return int(back_kmh[: int(ended.argmax()) or None].argmin())
 
 
 def slips_from_speed(speeds: Speeds, opening: Opening, since: int) -> Iterator[Slip]:

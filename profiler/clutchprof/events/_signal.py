@@ -8,7 +8,6 @@ from clutchprof._arrays import Floats, Ints, Mask
 
 RATE_HZ = 50  # resolves a 0.2 s shift, and is the rate of most engine controllers
 STEP_S = 1 / RATE_HZ
-RAD_S_PER_RPM = math.tau / 60
 
 
 def steps(seconds: float) -> int:
@@ -41,11 +40,14 @@ def slope(values: Floats, width_s: float) -> Floats:
 
 def runs(mask: Mask, join_s: float = 0.0) -> tuple[Ints, Ints]:
     """Starts and exclusive ends of the true runs, joined across holes up to `join_s`."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, np.bool_)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     starts, ends = edges[::2], edges[1::2]
     if join_s and len(starts) > 1:
-        apart = starts[1:] - ends[:-1] > steps(join_s)
-        starts, ends = starts[np.r_[True, apart]], ends[np.r_[apart, True]]
+        apart = np.ones(len(starts) + 1, np.bool_)
+        apart[1:-1] = starts[1:] - ends[:-1] > steps(join_s)
+        starts, ends = starts[apart[:-1]], ends[apart[1:]]
     return starts, ends
 
 

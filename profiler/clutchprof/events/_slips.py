@@ -168,7 +168,7 @@ class SlipFinder:
         shaft_rpm, bridged = self._bridged(opening, start, fit_end)
         slip_rpm = self._engine_rpm[start:fit_end] - shaft_rpm
         length = load_end - start
-        load_nm = abs(self._torque.clutch_nm[start:load_end].mean())
+        load_nm = abs(self._torque.clutch_nm[start:load_end].sum()) / max(length, 1)
         worked = load_nm > CREEP * self._torque.full_nm
         slipped = np.abs(slip_rpm[:length]).max() > self._least_slip_rpm(start)
         if not (worked and slipped) and not self._changed_gear(opening):
@@ -183,7 +183,9 @@ class SlipFinder:
         shaft_rpm = self._shaft_rpm(opening, start, end)
         if end > opening.end:
             # Once locked, the engine tells the shaft's speed better than the wheels do.
-            shaft_rpm = np.r_[shaft_rpm[: opening.end - start], self._engine_rpm[opening.end : end]]
+            shaft_rpm = np.concatenate(
+                [shaft_rpm[: opening.end - start], self._engine_rpm[opening.end : end]]
+            )
         clutch_nm = self._torque.clutch_nm[start:end]
         first_seen = int((shaft_rpm > 0).argmax())
         if self._speeds.input_rpm is not None or first_seen == 0 or np.isnan(clutch_nm).any():
@@ -252,7 +254,7 @@ def _is_lugging(opening: Opening, start: int, end: int) -> bool:
 
 def _bite(load_nm: Floats, bite_nm: float) -> int:
     """Where the load begins its climb, past any low shelf that precedes it."""
-    peak_nm = np.nanmax(load_nm)
+    peak_nm = np.fmax.reduce(load_nm)
     climbing = int((load_nm > peak_nm / 4).argmax())
-    low = np.flatnonzero(load_nm[:climbing] < min(BITE_OF_PEAK * peak_nm, 2 * bite_nm))
+    low = (load_nm[:climbing] < min(BITE_OF_PEAK * peak_nm, 2 * bite_nm)).nonzero()[0]
     return int(low[-1]) + 1 if len(low) else 0

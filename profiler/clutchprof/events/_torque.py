@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from clutchprof._arrays import Floats, Mask
+from clutchprof._launch import RAD_S_PER_RPM
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._memory import Memory
 from clutchprof.events._signal import (
-    RAD_S_PER_RPM,
     STEP_S,
     blocks,
     runs,

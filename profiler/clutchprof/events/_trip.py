@@ -10,12 +10,24 @@ from clutchlog._errors import InputError
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._converter import converter_evidence
 from clutchprof.events._cycles import Break, with_cycles
-from clutchprof.events._engagements import find_engagements
+from clutchprof.events._engagements import Event, find_engagements
 from clutchprof.events._gears import learnt_ratios, number_gears
 from clutchprof.events._memory import Memory
-from clutchprof.events._model import Engagement, TorqueMethod, TripUsage
+from clutchprof.events._metrics import add_cycle_sums
+from clutchprof.events._misuse import high_gear_starts
+from clutchprof.events._model import (
+    CycleSums,
+    Engagement,
+    Misuse,
+    MisuseKind,
+    TorqueMethod,
+    TrackPoint,
+    TripUsage,
+)
+from clutchprof.events._modelled import with_modelled_energy
 from clutchprof.events._needs import NO_SPEED
 from clutchprof.events._notes import trip_notes
+from clutchprof.events._place import track_points
 from clutchprof.events._signal import STEP_S, runs
 from clutchprof.events._speeds import MOVING_KMH, read_speeds
 from clutchprof.events._windows import Window, windows
@@ -41,7 +53,11 @@ class _Trip:
     def __init__(self, vehicle: Vehicle, method: TorqueMethod) -> None:
         self._vehicle, self._method = vehicle, method
         self._memory = Memory()
-        self._engagements: list[Engagement] = []
+        self._events: list[Event] = []
+        self._riding: list[Misuse] = []
+        self._checked: set[MisuseKind] = set()
+        self._track: list[TrackPoint] = []
+        self._sums = CycleSums()
         self._breaks: list[Break] = []
         self._temperatures: list[tuple[float, float]] = []
         self._channels: set[str] = set()
@@ -66,6 +82,8 @@ class _Trip:
         self._distance_km = float(trip_km[window.core][-1])
         self._moving_s += np.count_nonzero(moving[window.core]) * STEP_S
         if speeds.true_scale:
+            self._sums = add_cycle_sums(self._sums, window, road_kmh)
+            self._track += track_points(window, trip_km)
             self._breaks += [
                 Break(float(window.time_s[start]), float(trip_km[start]))
                 for start in runs(np.isnan(road_kmh))[0]
@@ -75,11 +93,13 @@ class _Trip:
             self._breaks.append(Break(float(core_s[-1]) + STEP_S / 2, self._distance_km))
 
         from_s = core_s[0] - SEAM_S
-        if self._engagements:
-            last = self._engagements[-1]
+        if self._events:
+            last = self._events[-1].engagement
             from_s = max(from_s, last.offset_s + last.duration_s / 2)
         found = find_engagements(window, speeds, trip_km, self._vehicle, self._method, self._memory)
-        self._engagements += [event for event in found if from_s < event.offset_s <= core_s[-1]]
+        self._events += [e for e in found.events if from_s < e.engagement.offset_s <= core_s[-1]]
+        self._riding += [case for case in found.riding if core_s[0] <= case.offset_s <= core_s[-1]]
+        self._checked |= found.checked
 
     def _add_temperatures(self, window: Window) -> None:
         core_s = window.time_s[window.core]
@@ -93,12 +113,17 @@ class _Trip:
         if not self._has_speed:
             raise InputError(NO_SPEED)
         vehicle, memory = self._vehicle, self._memory
-        engagements = self._engagements
+        events = self._events
+        misuse: list[Misuse] = []
+        checked: set[MisuseKind] = set()
         if converter_evidence(vehicle, memory):
             memory.learnt["torque_converter"] = True
-            engagements = [_through_converter(e) for e in engagements if e.kind == "launch"]
+            events = [_through_converter(e) for e in events if e.engagement.kind == "launch"]
+            engagements = [event.engagement for event in events]
         else:
-            engagements = self._numbered(engagements)
+            engagements = self._numbered([event.engagement for event in events])
+            misuse, checked = self._misuse(engagements)
+            engagements = with_modelled_energy(engagements, vehicle)
         engagements = with_cycles(engagements, self._breaks, vehicle.clutch.area_cm2)
         return TripUsage(
             engagements=tuple(engagements),
@@ -106,9 +131,26 @@ class _Trip:
             moving_s=self._moving_s if self._has_distance else None,
             distance_km=self._distance_km if self._has_distance else None,
             temperatures=tuple(self._temperatures),
+            traces=tuple(event.trace for event in events),
+            track=tuple(self._track),
+            cycle_sums=self._sums if self._has_distance else None,
+            misuse=tuple(sorted(misuse)),
+            misuse_checked=tuple(sorted(checked)),
             learnt=memory.learnt,
             notes=trip_notes(engagements, self._channels, vehicle, memory),
         )
+
+    def _misuse(self, engagements: list[Engagement]) -> tuple[list[Misuse], set[MisuseKind]]:
+        found = [(i, kind) for i, event in enumerate(self._events) for kind in event.misuse]
+        checked = set(self._checked)
+        if (high := high_gear_starts(engagements, self._vehicle)) is not None:
+            found += [(index, "high_gear_start") for index in high]
+            checked.add("high_gear_start")
+        cases = [
+            Misuse(engagements[index].offset_s, kind, engagements[index].duration_s, index)
+            for index, kind in found
+        ]
+        return cases + self._riding, checked
 
     def _numbered(self, engagements: list[Engagement]) -> list[Engagement]:
         """Numbers the gears that the bus did not, now that all of the trip's ratios are known."""
@@ -129,9 +171,10 @@ class _Trip:
         return result
 
 
-def _through_converter(launch: Engagement) -> Engagement:
+def _through_converter(event: Event) -> Event:
     """Only when and where it happened still hold."""
-    return Engagement(
+    launch = event.engagement
+    engagement = Engagement(
         kind="launch",
         offset_s=launch.offset_s,
         start_unix_s=launch.start_unix_s,
@@ -141,7 +184,9 @@ def _through_converter(launch: Engagement) -> Engagement:
         latitude_deg=launch.latitude_deg,
         longitude_deg=launch.longitude_deg,
         altitude_m=launch.altitude_m,
+        slope_pct=launch.slope_pct,
         trip_distance_km=launch.trip_distance_km,
         speed_source="speed_only",
         flags=("speed_only", "torque_converter"),
     )
+    return Event(engagement, replace(event.trace, clutch_torque_nm=None, energy_j=None), ())

@@ -13,6 +13,7 @@ from clutchprof.recordings._stretch import Series, Stretch
 WINDOW_S = 3600
 MARGIN_S = 120  # longer than any engagement and the idling that precedes it
 ENOUGH_CHANGES = 10  # fewer say nothing of how often a value is renewed
+ENOUGH_INTERVALS = 5000  # more only slow the quantile down
 UPDATE_QUANTILE = 0.1  # a value that changes at this short an interval is renewed that often
 
 
@@ -59,7 +60,7 @@ class Window:
         series = self.channels.get(name)
         if series is None:
             return None
-        changes = np.flatnonzero(np.diff(series.values, prepend=np.nan) != 0)
+        changes = np.r_[0, (series.values[1:] != series.values[:-1]).nonzero()[0] + 1]
         time_s = np.repeat(series.time_s[changes], 2)[1:]
         return self.resample(series, time_s, np.repeat(series.values[changes], 2)[:-1])
 
@@ -80,18 +81,22 @@ class Renewals:
 
 
 def renewals(series: Series) -> Renewals:
-    changes = np.flatnonzero(np.diff(series.values)) + 1
+    time_s, values = series.time_s, series.values
+    keep = np.ones(len(values), np.bool_)
+    np.not_equal(values[1:], values[:-1], out=keep[1:])
+    changes = keep.nonzero()[0][1:]
     if len(changes) < ENOUGH_CHANGES:
-        period_s = float(np.median(np.diff(series.time_s))) if len(series.time_s) > 1 else STEP_S
-        return Renewals(series.time_s, series.values, period_s, 0.0)
-    period_s = float(np.quantile(np.diff(series.time_s[changes]), UPDATE_QUANTILE))
-    resolution = float(np.abs(series.values[changes] - series.values[changes - 1]).min())
-    keep = np.zeros(len(series.time_s), np.bool_)
-    keep[changes] = keep[0] = keep[-1] = True
+        period_s = float(np.median(np.diff(time_s))) if len(time_s) > 1 else STEP_S
+        return Renewals(time_s, values, period_s, 0.0)
+    stride = len(changes) // ENOUGH_INTERVALS | 1
+    changed_s = time_s[changes]
+    period_s = float(np.quantile(np.diff(changed_s)[::stride], UPDATE_QUANTILE))
+    resolution = float(np.abs(np.diff(values[changes], prepend=values[0])).min())
     # A value that lasted several periods was steady until one period before it changed.
-    steady_until = np.searchsorted(series.time_s, series.time_s[changes] - 0.9 * period_s, "right")
-    keep[np.maximum(steady_until - 1, 0)] = True
-    return Renewals(series.time_s[keep], series.values[keep], period_s, resolution)
+    lasted_s = changed_s[~keep[changes - 1]]
+    keep[np.maximum(np.searchsorted(time_s, lasted_s - 0.9 * period_s, "right") - 1, 0)] = True
+    keep[-1] = True
+    return Renewals(time_s[keep], values[keep], period_s, resolution)
 
 
 def windows(stretches: Iterable[Stretch]) -> Iterator[Window]:

@@ -61,6 +61,7 @@ CREATE TABLE engagements ( -- One row per slip event of the clutch.
     route VARCHAR NOT NULL, -- The route's name.
     vehicle VARCHAR, -- The vehicle's name.
     trip_id VARCHAR NOT NULL, -- The trip in which it happened.
+    engagement_id VARCHAR NOT NULL, -- Names the engagement, as for show --engagement: the start of trip_id, and its number in the trip.
     kind VARCHAR NOT NULL, -- launch (from under 1 m/s to lock-up), creep (the same without lock-up) or shift (while rolling).
     start_utc TIMESTAMP, -- Start of slip, UTC. NULL if the clock is unknown.
     offset_s DOUBLE NOT NULL, -- Start of slip, from the trip's start.
@@ -81,6 +82,7 @@ CREATE TABLE engagements ( -- One row per slip event of the clutch.
     latitude_deg DOUBLE, -- Latitude, north positive.
     longitude_deg DOUBLE, -- Longitude, east positive.
     altitude_m DOUBLE, -- Altitude.
+    slope_pct DOUBLE, -- Slope of the road, uphill positive: the recording's grade, or else estimated from altitude over 100 m.
     trip_distance_km DOUBLE, -- Distance since the trip's start; gaps are left out.
     speed_source VARCHAR NOT NULL, -- How input shaft speed was obtained: input_shaft (measured), output_shaft or road_speed (estimated), or speed_only (not at all).
     torque_source VARCHAR, -- How torque was obtained: net, indicated_less_friction, indicated (no friction signal), ecu (as it comes) or modelled.
@@ -146,42 +148,3 @@ SELECT * FROM engagements WHERE kind = 'launch';
 
 CREATE VIEW route_profiles AS -- One row per route and variable: the chosen fit. Check status before relying on it.
 SELECT * FROM distribution_fits WHERE chosen;
-
-CREATE VIEW route_summary AS -- One row per route. Sums and rates take only the trips where their terms are known.
-WITH by_trip AS (
-  SELECT route, count(*) AS trips, count(DISTINCT vehicle) AS vehicles,
-    min(start_utc) AS first_utc, max(end_utc) AS last_utc,
-    sum(logged_s) AS logged_s, sum(moving_s) AS moving_s,
-    sum(distance_km) AS distance_km, sum(energy_kj) AS energy_kj,
-    count(*) - count(distance_km) AS no_distance, count(*) - count(energy_kj) AS no_energy,
-    sum(launches) FILTER (distance_km IS NOT NULL) AS launches_over_km,
-    sum(energy_kj) FILTER (distance_km IS NOT NULL) AS energy_over_km,
-    sum(distance_km) FILTER (energy_kj IS NOT NULL) AS km_with_energy
-  FROM trips GROUP BY route
-), by_event AS (
-  SELECT route, count(*) FILTER (kind = 'launch') AS launches,
-    count(*) FILTER (kind = 'creep') AS creeps, count(*) FILTER (kind = 'shift') AS shifts,
-    count(*) - count(energy_kj) AS no_energy,
-    avg(energy_kj) FILTER (kind = 'launch') AS launch_kj
-  FROM engagements GROUP BY route
-)
-SELECT
-    t.route AS route, -- The route's name.
-    t.trips AS trips, -- Number of trips.
-    nullif(t.vehicles, 0) AS vehicles, -- Number of named vehicles. NULL if none has a name.
-    t.first_utc AS first_utc, -- Start of the earliest trip whose clock is known.
-    t.last_utc AS last_utc, -- End of the latest trip whose clock is known.
-    t.logged_s / 3600 AS hours, -- Time with data.
-    t.moving_s / 3600 AS moving_hours, -- Time in motion.
-    t.distance_km AS distance_km, -- Distance of the trips where it is known; see trips_without_distance.
-    coalesce(e.launches, 0) AS launches, -- Number of launches.
-    coalesce(e.creeps, 0) AS creeps, -- Number of creeps found. Speed alone shows none.
-    coalesce(e.shifts, 0) AS shifts, -- Number of shifts found. Speed alone shows none.
-    t.launches_over_km / nullif(t.distance_km, 0) AS launches_per_km, -- Over the trips whose distance is known.
-    t.energy_kj AS energy_kj, -- Clutch energy of the trips where it is known; see trips_without_energy.
-    t.energy_over_km / nullif(t.km_with_energy, 0) AS energy_kj_per_km, -- Over the trips whose energy and distance are both known.
-    e.launch_kj AS mean_launch_energy_kj, -- Mean over the launches whose energy is known.
-    t.no_distance AS trips_without_distance, -- Trips left out of distance_km and of both rates.
-    t.no_energy AS trips_without_energy, -- Trips left out of energy_kj and energy_kj_per_km.
-    coalesce(e.no_energy, 0) AS engagements_without_energy -- Engagements whose energy is unknown.
-FROM by_trip t LEFT JOIN by_event e ON t.route = e.route;

@@ -52,7 +52,8 @@ def test_cycles_carry_all_energy_and_the_last_is_censored():
 )
 def test_launches_and_distances_survive_missing_signals(sensors, without, cause):
     run = drive(sensors=sensors)
-    full, poor = analyse(run), analyse(run, without=without)
+    no_mass = vehicle_of(run.machine).model_copy(update={"mass_kg": None})
+    full, poor = analyse(run), analyse_trip([stretch_of(run, without)], no_mass)
     assert [e.distance_km for e in launches(poor)[:-1]] == pytest.approx(
         [e.distance_km for e in launches(full)[:-1]], rel=0.02
     )
@@ -70,7 +71,7 @@ def test_percent_torque_needs_a_reference():
 def test_slow_signals_give_launches_by_the_speed_rule():
     run = drive(sensors="road speed")
     held = {name: np.repeat(v[::50], 50)[: len(v)] for name, v in run.channels.items()}
-    usage = analyse(run, **held)
+    usage = analyse_trip([stretch_of(run, **held)], Vehicle())
     assert [(e.speed_source, e.energy_kj) for e in usage.engagements] == [("speed_only", None)] * 8
     assert any("too slowly" in note for note in usage.notes)
 

@@ -1,0 +1,84 @@
+"""Habits that wear a clutch for nothing, and one sign that it is worn out."""
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from clutchprof._arrays import Floats
+from clutchprof._vehicle import Vehicle
+from clutchprof.events._locks import Lock, lock_mask
+from clutchprof.events._model import Engagement, MisuseKind
+from clutchprof.events._signal import runs, steps
+from clutchprof.events._slip import TURNING_RPM, Slip
+from clutchprof.events._speeds import UNDER_WAY_KMH, Speeds
+from clutchprof.events._standstill import HOLD, PEDAL_BEFORE_S
+from clutchprof.events._torque import Torque
+
+HILL_HOLD_S = 2.0  # taking up the load for a hill start is over sooner
+LONG_SLIP_S = 5.0  # a laden truck locks up in two to four
+RIDING_S = 5.0  # a foot on its way off the pedal holds the switch for less
+PEDAL_UP_SLIP_S = 0.5  # longer than the jolt of a clutchless gear change
+PEDAL_UP_LOAD = 0.1  # of full torque
+HIGH_GEAR_STEP = math.sqrt(2)  # energy grows with the ratio's square: this doubles it
+HABIT_LAUNCHES = 5  # fewer show no usual gear
+
+
+def checkable(torque: Torque | None, pedal: Floats | None) -> set[MisuseKind]:
+    """What these signals could show. Finding none of another kind says nothing."""
+    kinds: set[MisuseKind] = set()
+    if torque is not None:
+        kinds |= {"hill_hold", "long_slip"}
+    if pedal is not None:
+        kinds |= {"riding_pedal"} if torque is None else {"riding_pedal", "pedal_up_slip"}
+    return kinds
+
+
+def working_pedal(switch: Floats | None) -> Floats | None:
+    """A switch that never changes belongs to an automated clutch, or is stuck, or is padding."""
+    return switch if switch is not None and (switch == 1).any() and (switch == 0).any() else None
+
+
+def misuse_in(
+    slip: Slip, speeds: Speeds, torque: Torque, pedal: Floats | None
+) -> Iterator[MisuseKind]:
+    length = slip.end - slip.start
+    if slip.shaft_rpm is None or length < steps(PEDAL_UP_SLIP_S):
+        return
+    span = slice(slip.start, slip.end)
+    load = torque.clutch_nm[span] / torque.full_nm
+    if slip.kind != "shift" and length >= steps(HILL_HOLD_S):
+        held = (slip.shaft_rpm < TURNING_RPM) & (load > HOLD)
+        if np.count_nonzero(held) >= steps(HILL_HOLD_S):
+            yield "hill_hold"
+    if length >= steps(LONG_SLIP_S):
+        yield "long_slip"
+    if slip.kind == "shift" and pedal is not None and speeds.engine_rpm is not None:
+        pedal_up = (pedal[max(slip.start - steps(PEDAL_BEFORE_S), 0) : slip.end] == 0).all()
+        if pedal_up and load.mean() > PEDAL_UP_LOAD:
+            yield "pedal_up_slip"
+
+
+def riding(pedal: Floats | None, locks: list[Lock], speeds: Speeds) -> list[tuple[int, int]]:
+    """The times when the clutch drove the vehicle while a foot held the pedal's switch."""
+    if pedal is None:
+        return []
+    driving = lock_mask(locks, len(pedal)) & (speeds.driveline_kmh > UNDER_WAY_KMH)
+    starts, ends = runs(driving & (pedal == 1))
+    lasting = ends - starts >= steps(RIDING_S)
+    return list(zip(starts[lasting].tolist(), ends[lasting].tolist(), strict=True))
+
+
+def high_gear_starts(engagements: Sequence[Engagement], vehicle: Vehicle) -> list[int] | None:
+    """Indices of the launches in too high a gear. None if that cannot be told."""
+    launches = [(i, e) for i, e in enumerate(engagements) if e.kind == "launch"]
+    # A learnt gear number is only a rank, which the vehicle file's limit does not speak of.
+    gears = {i: e.gear for i, e in launches if e.gear and e.gear_source in ("bus", "vehicle_file")}
+    if gears and vehicle.highest_launch_gear is not None:
+        return [index for index, gear in gears.items() if gear > vehicle.highest_launch_gear]
+    ratios = {i: e.gear_ratio_rpm_kmh for i, e in launches if e.gear_ratio_rpm_kmh}
+    if len(ratios) < HABIT_LAUNCHES:
+        return None
+    usual = statistics.median_low(ratios.values())
+    return [index for index, ratio in ratios.items() if ratio * HIGH_GEAR_STEP < usual]

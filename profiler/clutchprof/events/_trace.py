@@ -1,0 +1,61 @@
+"""Keeps enough of an engagement's signals to plot it without the recording."""
+
+import math
+
+import numpy as np
+
+from clutchprof._arrays import Floats
+from clutchprof.events._measure import Heat
+from clutchprof.events._model import Trace
+from clutchprof.events._signal import STEP_S, steps
+from clutchprof.events._slip import Slip
+from clutchprof.events._speeds import Speeds
+
+MARGIN_S = {"launch": 1.0, "creep": 1.0, "shift": 0.4}
+MOST_POINTS = 64
+FINEST_STRIDE = 3  # the signals are smoothed over more than this
+
+
+def trace_of(slip: Slip, speeds: Speeds, torque_nm: Floats | None, heat: Heat | None) -> Trace:
+    margin = steps(MARGIN_S[slip.kind])
+    stride = max(FINEST_STRIDE, math.ceil((slip.end - slip.start + 2 * margin) / MOST_POINTS))
+    before = min(margin, slip.start) // stride
+    stop = min(slip.end + max(margin, stride) + 1, len(speeds.road_kmh))
+    span = slice(slip.start - before * stride, stop, stride)
+    shaft_rpm = _shaft_rpm(slip, speeds, span, before)
+    energy_j = None
+    if heat is not None:
+        energy_j = np.full(len(speeds.road_kmh[span]), heat.energy_kj * 1000)
+        growing_j = heat.power_w.cumsum()[stride - 1 :: stride] * STEP_S
+        energy_j[: before + 1] = 0
+        energy_j[before + 1 : before + 1 + len(growing_j)] = growing_j[: len(energy_j) - before - 1]
+    with_road = shaft_rpm is None and speeds.true_scale
+    return Trace(
+        from_s=-before * stride * STEP_S,
+        step_s=stride * STEP_S,
+        engine_speed_rpm=_copy(speeds.engine_rpm, span),
+        shaft_speed_rpm=shaft_rpm,
+        clutch_torque_nm=_copy(torque_nm, span),
+        energy_j=energy_j,
+        vehicle_speed_kmh=_copy(speeds.road_kmh, span) if with_road else None,
+    )
+
+
+def _copy(values: Floats | None, span: slice) -> Floats | None:
+    """A view would keep the whole window alive."""
+    return None if values is None else values[span].copy()
+
+
+def _shaft_rpm(slip: Slip, speeds: Speeds, span: slice, before: int) -> Floats | None:
+    if speeds.input_rpm is not None:
+        return _copy(speeds.input_rpm, span)
+    if slip.lock is None and slip.shaft_rpm is None:
+        return None
+    shaft_rpm = speeds.driveline_kmh[span] * (slip.lock.ratio_rpm_kmh if slip.lock else np.nan)
+    if slip.shaft_rpm is not None:
+        used = slip.shaft_rpm[:: span.step]
+        shaft_rpm[before : before + len(used)] = used
+        if slip.bridged == len(slip.shaft_rpm):  # the speed signal still reads 0 after it
+            after = shaft_rpm[before + len(used) :]
+            after[after == 0] = np.nan
+    return shaft_rpm

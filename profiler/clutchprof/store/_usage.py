@@ -1,0 +1,87 @@
+"""Storing what a trip gives besides its engagements: metrics, traces, track and misuse."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+import numpy as np
+from duckdb import DuckDBPyConnection as Connection
+
+from clutchprof._arrays import Floats
+from clutchprof.events._model import CycleSums
+from clutchprof.store._model import AnalysedTrip
+from clutchprof.store._rows import Row, insert
+
+_LARGEST = 1e8  # fits every trace column; only a wrongly scaled signal exceeds it
+
+
+def engagement_id(trip_id: str, index: int) -> str:
+    return f"{trip_id[:12]}-{index + 1}"
+
+
+def insert_usage(db: Connection, route: str, trips: Sequence[AnalysedTrip]) -> None:
+    for table, rows_of in _TABLES.items():
+        rows = (
+            row | {"route": route, "trip_id": trip.record.trip_id}
+            for trip in trips
+            for row in rows_of(trip)
+        )
+        insert(db, table, rows)
+
+
+def _metric_rows(trip: AnalysedTrip) -> Iterator[Row]:
+    sums = trip.usage.cycle_sums
+    row = asdict(sums) if sums else dict.fromkeys(asdict(CycleSums()))
+    yield row | {"vehicle": trip.record.vehicle, "misuse_checked": trip.usage.misuse_checked}
+
+
+def _trace_rows(trip: AnalysedTrip) -> Iterator[Row]:
+    for index, trace in enumerate(trip.usage.traces):
+        yield {
+            "engagement_id": engagement_id(trip.record.trip_id, index),
+            "from_s": trace.from_s,
+            "step_s": trace.step_s,
+            "engine_speed_rpm": _samples(trace.engine_speed_rpm),
+            "shaft_speed_rpm": _samples(trace.shaft_speed_rpm),
+            "clutch_torque_nm": _samples(trace.clutch_torque_nm),
+            "energy_j": _samples(trace.energy_j),
+            "vehicle_speed_kmh": _samples(trace.vehicle_speed_kmh, decimals=1),
+        }
+
+
+def _samples(values: Floats | None, decimals: int = 0) -> list[float | None] | None:
+    """Rounded, since whole numbers take a fraction of the space."""
+    if values is None:
+        return None
+    valid = np.abs(values) < _LARGEST
+    if not decimals and valid.all():
+        return list(np.rint(values).astype(np.int32).tolist())
+    return [
+        round(value, decimals or None) if ok else None
+        for value, ok in zip(values.tolist(), valid.tolist(), strict=True)
+    ]
+
+
+def _track_rows(trip: AnalysedTrip) -> Iterator[Row]:
+    for point in trip.usage.track:
+        yield point._asdict() | {"vehicle": trip.record.vehicle}
+
+
+def _misuse_rows(trip: AnalysedTrip) -> Iterator[Row]:
+    for case in trip.usage.misuse:
+        index = case.engagement
+        yield {
+            "vehicle": trip.record.vehicle,
+            "kind": case.kind,
+            "offset_s": case.offset_s,
+            "duration_s": case.duration_s,
+            "engagement_id": None if index is None else engagement_id(trip.record.trip_id, index),
+            "energy_kj": None if index is None else trip.usage.engagements[index].energy_kj,
+        }
+
+
+_TABLES = {
+    "trip_metrics": _metric_rows,
+    "engagement_traces": _trace_rows,
+    "track_points": _track_rows,
+    "misuse": _misuse_rows,
+}
