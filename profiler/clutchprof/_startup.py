@@ -1,0 +1,38 @@
+"""A quicker start and end for a process that is ours alone: a command or one of its workers."""
+
+import atexit
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# The collector otherwise spends a fifth of the imports on objects that are there to stay.
+_OBJECTS_PER_COLLECTION = 50_000
+# A reading thread needs the interpreter for moments only, and should not wait 5 ms for each.
+_SWITCH_INTERVAL_S = 0.0005
+_prepared = False
+
+
+def prepare_process() -> None:
+    """Call it before numpy is imported."""
+    global _prepared
+    _prepared = True
+    # Our matrices are tiny, and idle BLAS threads spin on the cores that the stages need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+
+
+@contextmanager
+def light_cantools() -> Iterator[None]:
+    """cantools imports python-can, which imports asammdf and pandas for a reader we never use."""
+    hide = _prepared and "asammdf" not in sys.modules
+    if hide:
+        sys.modules["asammdf"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hide:
+            del sys.modules["asammdf"]
