@@ -15,3 +15,11 @@ def recordings():
     if not folder:
         pytest.skip("set CLUTCHLOG_RECORDINGS to the folder of third-party recordings")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def simulated_routes(tmp_path_factory):
+    """A database that tests share, and so must not change."""
+    from tests.support.simulated_routes import store_simulated_routes
+
+    return store_simulated_routes(tmp_path_factory.mktemp("routes") / "profiles.duckdb")

@@ -1,5 +1,7 @@
-"""The office profiler. Modules whose names start with an underscore are private."""
+"""The office profiler. The names in `__all__` are public; every module is private."""
 
 from clutchlog import __version__
+from clutchlog._errors import InputError
+from clutchprof._api import Database
 
-__all__ = ["__version__"]
+__all__ = ["Database", "InputError", "__version__"]

@@ -36,6 +36,8 @@ def converter_evidence(vehicle: Vehicle, memory: Memory) -> str | None:
         return "the vehicle file says so" if vehicle.torque_converter else None
     if memory.converter_signalled:
         return "the gearbox reports its lock-up"
+    if memory.pedal_seen:  # then even the longest slips are a driver's
+        return None
     if memory.pulling_s > EVIDENCE_S and (
         memory.pulling_unlocked_s > SLIPPING_SHARE * memory.pulling_s
     ):

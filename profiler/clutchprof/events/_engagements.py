@@ -122,6 +122,7 @@ def _find_slips(
 ) -> tuple[list[Slip], list[Lock]]:
     lockup = window.channels.get("torque_converter_lockup")
     memory.converter_signalled |= lockup is not None and bool((lockup.values == 1).any())
+    memory.pedal_seen |= working_pedal(switch) is not None
     if speeds.engine_rpm is None:
         return list(find_rises(speeds.road_kmh)), []
     locks = find_locks(speeds, torque, gear, vehicle, memory)

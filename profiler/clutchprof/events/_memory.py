@@ -28,5 +28,6 @@ class Memory:
     pulling_s: float = 0.0
     pulling_unlocked_s: float = 0.0
     converter_signalled: bool = False
+    pedal_seen: bool = False
     unexplained: Counter[str] = field(default_factory=Counter)
     learnt: dict[str, object] = field(default_factory=dict)

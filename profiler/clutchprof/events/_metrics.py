@@ -1,4 +1,4 @@
-"""The sums behind a drive cycle's metrics (O'Keefe et al. 2007, SAE 2007-01-0302)."""
+"""The sums behind a drive cycle's metrics: stops, kinetic intensity and its two terms."""
 
 import numpy as np
 

@@ -166,10 +166,15 @@ def test_a_torque_converter_is_flagged_and_has_no_energy(evidence):
     vehicle = vehicle_of(run.machine)
     if evidence == "file":
         vehicle = vehicle.model_copy(update={"torque_converter": True})
-    usage = analyse_trip([stretch_of(run, **changes)], vehicle)
+    usage = analyse_trip([stretch_of(run, ["clutch_switch"], **changes)], vehicle)
     assert len(usage.engagements) == 12
     assert all(e.energy_kj is None and "torque_converter" in e.flags for e in usage.engagements)
     assert any("torque converter" in note for note in usage.notes)
+
+
+def test_long_slips_with_a_clutch_pedal_are_no_torque_converter():
+    usage = analyse(drive("van"))  # mostly from second gear, slipping for up to 13 s
+    assert all(launch.energy_kj for launch in launches(usage))
 
 
 def test_pto_work_at_a_standstill_is_no_creep():

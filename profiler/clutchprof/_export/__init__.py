@@ -1,0 +1,1 @@
+"""Stored routes as files for other tools."""

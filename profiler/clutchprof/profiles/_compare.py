@@ -1,0 +1,103 @@
+"""Routes or vehicles side by side, with 95 % intervals.
+
+Launches that follow each other share traffic, load and driver, so they are not independent. The
+error of a rate is therefore taken from its scatter between batches of consecutive cycles.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from clutchprof._arrays import Floats
+
+BATCHES = 20  # enough to estimate a scatter, and long enough to span a change in the traffic
+MIN_BATCHES = 5
+CONFIDENCE = 0.95
+# Severity is the first of these that both sides have: wear goes with energy per area.
+SEVERITY_BASES = ("specific_energy_j_cm2_per_km", "energy_kj_per_km")
+
+
+@dataclass(frozen=True)
+class Group:
+    """A route or a vehicle."""
+
+    name: str
+    summary: Mapping[str, Any]  # its row of route_summary, with a value for each of `batches`
+    batches: Mapping[str, tuple[Floats, Floats]]  # a rate's numerator and denominator, by batch
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float | None
+    low: float | None = None
+    high: float | None = None
+    log_error: float | None = None
+    degrees_of_freedom: float | None = None
+
+
+@dataclass(frozen=True)
+class Compared:
+    name: str
+    summary: Mapping[str, Any]
+    estimates: Mapping[str, Estimate]
+    severity_ratio: Estimate  # over the baseline
+    severity_basis: str | None
+
+
+def compare(groups: Sequence[Group], baseline: int = 0) -> list[Compared]:
+    estimates = [
+        {name: estimate(group.summary[name], *sums) for name, sums in group.batches.items()}
+        for group in groups
+    ]
+    base, result = estimates[baseline], []
+    for group, ours in zip(groups, estimates, strict=True):
+        usable = (b for b in SEVERITY_BASES if base[b].value and ours[b].value is not None)
+        basis = next(usable, None)
+        severity = Estimate(None)
+        if basis:
+            severity = Estimate(1.0) if ours is base else ratio(ours[basis], base[basis])
+        result.append(Compared(group.name, group.summary, ours, severity, basis))
+    return result
+
+
+def estimate(value: float | None, numerators: Floats, denominators: Floats) -> Estimate:
+    """`value`, with the relative error of the batches' ratio of sums."""
+    used = np.isfinite(numerators) & (denominators > 0)
+    top, bottom, count = numerators[used], denominators[used], int(used.sum())
+    if value is None or value <= 0 or count < MIN_BATCHES or top.sum() <= 0:
+        return Estimate(value)
+    residuals = top / top.sum() - bottom / bottom.sum()
+    return _with_interval(
+        value, math.sqrt(count / (count - 1) * (residuals @ residuals)), count - 1
+    )
+
+
+def ratio(ours: Estimate, base: Estimate) -> Estimate:
+    assert ours.value is not None and base.value
+    value = ours.value / base.value
+    if ours.log_error is None or base.log_error is None:
+        return Estimate(value)
+    assert ours.degrees_of_freedom and base.degrees_of_freedom
+    error = math.hypot(ours.log_error, base.log_error)
+    welch = (
+        ours.log_error**4 / ours.degrees_of_freedom + base.log_error**4 / base.degrees_of_freedom
+    )
+    return _with_interval(value, error, error**4 / welch if welch else 1.0)
+
+
+def _with_interval(value: float, log_error: float, degrees_of_freedom: float) -> Estimate:
+    factor = math.exp(float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)) * log_error)
+    return Estimate(value, value / factor, value * factor, log_error, degrees_of_freedom)
+
+
+def as_row(compared: Compared) -> dict[str, Any]:
+    """Flat, with `_low` and `_high` after each value that has an interval."""
+    row = {"name": compared.name} | {k: v for k, v in compared.summary.items() if k != "route"}
+    for name, each in (*compared.estimates.items(), ("severity_ratio", compared.severity_ratio)):
+        row.pop(name, None)
+        row |= {name: each.value, f"{name}_low": each.low, f"{name}_high": each.high}
+    return row | {"severity_basis": compared.severity_basis}
