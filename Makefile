@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint install-test clean
+.PHONY: demo test lint install-test system-test system-test-arm64 clean
 
 demo: $(VENV)/.installed
 	$(BIN)/clutchprof demo
@@ -14,9 +14,17 @@ lint: $(VENV)/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy deploy/can_link.py
 
 install-test:
 	PYTHON=$(PYTHON) tests/system/install.sh
+
+# These two build a Debian guest and boot it in QEMU: see docs/development.md.
+system-test: $(VENV)/.installed
+	CLUTCHLOG_SYSTEM_TEST=1 $(BIN)/pytest tests/system
+
+system-test-arm64: $(VENV)/.installed
+	CLUTCHLOG_SYSTEM_TEST=arm64 $(BIN)/pytest tests/system
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

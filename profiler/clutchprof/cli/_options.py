@@ -37,8 +37,9 @@ def load_settings(
 ) -> "Settings":
     from clutchlog._signal_map import load_signal_map
     from clutchprof._build._trip import Settings
+    from clutchprof._startup import light_cantools
     from clutchprof._vehicle import Vehicle, load_vehicle
 
-    return Settings(
-        load_vehicle(vehicle) if vehicle else Vehicle(), load_signal_map(signals), torque_method
-    )
+    described = load_vehicle(vehicle) if vehicle else Vehicle()
+    with light_cantools():
+        return Settings(described, load_signal_map(signals), torque_method)
