@@ -18,13 +18,14 @@ def source_files():
 
 
 def test_every_source_file_is_packaged():
-    patterns = ["*.py", *SETUPTOOLS["package-data"]["*"]]
-    left_out = [
-        path
-        for package, path in source_files()
-        if package not in SETUPTOOLS["packages"] or not any(fnmatch(path.name, p) for p in patterns)
-    ]
-    assert left_out == []
+    data = SETUPTOOLS["package-data"]
+
+    def is_packaged(package, path):
+        if package in SETUPTOOLS["packages"]:
+            return any(fnmatch(path.name, pattern) for pattern in ["*.py", *data["*"]])
+        return any(path.match(pattern) for pattern in data.get(package.rpartition(".")[0], []))
+
+    assert [path for package, path in source_files() if not is_packaged(package, path)] == []
 
 
 def test_the_logger_imports_nothing_heavy():

@@ -54,6 +54,7 @@ CHANNELS: dict[str, Channel] = {
         Channel("latitude_deg", "deg", 6, _POSITION_S),
         Channel("longitude_deg", "deg", 6, _POSITION_S),
         Channel("altitude_m", "m", 1, _POSITION_S),
+        Channel("grade_pct", "%", 2, _POSITION_S),
         Channel("gps_speed_kmh", "km/h", 2, _POSITION_S),
     )
 }

@@ -17,6 +17,12 @@ BUS_SHIFT = 32
 _ID_MASK = (1 << 29) - 1
 # A real bus has a few hundred identifiers; noise must not grow the routes without end.
 _MAX_ROUTES = 20_000
+_SLOW_STALE_S = 3.0  # channels that last this long are places, temperatures and totals
+
+
+def split_key(key: int) -> tuple[int, bool]:
+    """The identifier, and whether it has 29 bits."""
+    return key & _ID_MASK, bool(key & EXTENDED)
 
 
 class Latest:
@@ -50,11 +56,16 @@ class Decoder(dict[int, tuple[Receiver, ...]]):
     All matching is done once per identifier, so an unwanted frame costs one dictionary lookup.
     """
 
-    def __init__(self, signal_map: SignalMap) -> None:
+    def __init__(self, signal_map: SignalMap, other_channels: tuple[str, ...] = ()) -> None:
         self._signals = signal_map.signals
         self._pgns = signal_map.pgns
         self._transport = _j1939.Transport(self._pgns)
-        self.latest = {name: Latest(CHANNELS[name]) for name in self._signals}
+        names = {*self._signals, *other_channels}
+        self.latest = {name: Latest(channel) for name, channel in CHANNELS.items() if name in names}
+        self._slow = {name for name in self._signals if CHANNELS[name].min_stale_s >= _SLOW_STALE_S}
+        if self._slow == self._signals.keys():
+            self._slow = set()
+        self.slow_keys: set[int] = set()  # of frames that say nothing of the driveline
 
     def forget(self) -> None:
         """Start afresh, as after a clock jump."""
@@ -63,8 +74,8 @@ class Decoder(dict[int, tuple[Receiver, ...]]):
             latest.forget()
 
     def __missing__(self, key: int) -> tuple[Receiver, ...]:
-        can_id, extended, bus = key & _ID_MASK, bool(key & EXTENDED), key >> BUS_SHIFT
-        receivers = []
+        (can_id, extended), bus = split_key(key), key >> BUS_SHIFT
+        receivers, fed = [], set()
         for name, specs in self._signals.items():
             for alternative, spec in enumerate(specs):
                 if spec.matches(can_id, extended):
@@ -72,11 +83,15 @@ class Decoder(dict[int, tuple[Receiver, ...]]):
                     rank = _j1939.sender_rank(alternative, address, bus)
                     label = sender_label(spec, address)
                     receivers.append(_receiver(spec, self.latest[name], rank, label))
+                    fed.add(name)
         is_transport = _j1939.pgn_of(can_id) in (_j1939.TP_CONTROL_PGN, _j1939.TP_DATA_PGN)
         if extended and self._pgns and is_transport:
             receivers.append(self._reassembler(can_id, bus))
         if len(self) >= _MAX_ROUTES:
             self.clear()
+            self.slow_keys.clear()
+        if fed and fed <= self._slow:
+            self.slow_keys.add(key)
         route = self[key] = tuple(receivers)
         return route
 

@@ -1,95 +1,185 @@
-"""Feeds the logger from a CAN bus."""
+"""The service: buses and gpsd in, segments out, for as long as there is power.
 
-import ctypes
-import logging
+Each bus, the disk and gpsd have a thread of their own, since each may block. The main loop joins
+them, and waits for none.
+"""
+
 import os
-import sys
 import time
+from bisect import bisect_right
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from operator import itemgetter
 from threading import Event
-from typing import Any
 
-import can
-
+from clutchlog import _gps, _health
 from clutchlog import _segment_format as fmt
-from clutchlog._config import BusSettings, Settings
-from clutchlog._decoder import EXTENDED
+from clutchlog._bus import BusReader, Frame, check_interface
+from clutchlog._clock import system_offset_s
+from clutchlog._config import DEFAULT_MIN_FREE_MB, DEFAULT_QUOTA_MB, STOP, Settings
 from clutchlog._errors import InputError
-from clutchlog._recorder import Recorder
+from clutchlog._folder import Folder, Limits, Say
+from clutchlog._notify import notify, watchdog_period_s
+from clutchlog._raw import RawLog
+from clutchlog._recorder import Recorder, load_frame_map
 from clutchlog._report import Report, make_report
-from clutchlog._toml import did_you_mean
+from clutchlog._socketcan import kernel_filters
+from clutchlog._spool import Spool
+from clutchlog._status import Status, StatusServer
 
-_POLL_S = 0.2  # how late a silent bus's last block, or a request to stop, may be seen
-_TIME_ERROR = 5  # what adjtimex(2) returns while the clock is not synchronised
-_TIMEX_BYTES = 512  # more than `struct timex` on any architecture
+_TICK_S = 0.1
+_MERGE_S = 0.1  # frames wait this long for earlier ones from another bus's thread
+_RAW_FLOOR_FACTOR = 2  # so that raw logs give way before any segment must
+_TIME = itemgetter(0)
 
 
-def record_bus(settings: Settings, stop: Event) -> Report:
+def record_bus(settings: Settings, stop: Event, say: Say) -> Report:
     """Log until `stop` is set. Nothing is ever sent."""
-    recorder = Recorder(
-        settings, (fmt.ERROR_FRAMES,), trip_id=lambda _: os.urandom(8).hex(), utc=_system_utc
-    )
-    with _open(settings.bus) as bus:
-        try:
-            frames = _receive(bus, recorder, stop)
-        except (can.CanError, OSError) as error:
-            recorder.close()
-            raise InputError(
-                f"{settings.bus.channel}: the bus failed ({error}). What was logged is sealed."
-            ) from error
-    return make_report(recorder.close(), frames, recorder.map_label, [])
+    with ExitStack() as stack:
+        service = _Service(settings, say, stack)
+        notify("READY=1")
+        while not stop.is_set():
+            service.turn()
+            time.sleep(_TICK_S)
+        notify("STOPPING=1")
+    return service.report()
 
 
-def _receive(bus: can.BusABC, recorder: Recorder, stop: Event) -> int:
-    frames, poll_s = 0, 0.0
-    receive, feed, monotonic = bus.recv, recorder.feed, time.monotonic
-    while True:
-        message = receive(_POLL_S)
-        # Not the frame's own timestamp, which jumps with the wall clock.
-        now_s = monotonic()
-        if message is not None:
-            if message.is_error_frame:
-                recorder.count(fmt.ERROR_FRAMES)
-            elif not message.is_remote_frame:
-                key = message.arbitration_id | (EXTENDED if message.is_extended_id else 0)
-                feed(now_s, key, message.data)
-                frames += 1
-        if now_s >= poll_s:
-            if stop.is_set():
-                return frames
-            recorder.idle(now_s)
-            poll_s = now_s + _POLL_S
+class _Service:
+    """`stack` takes it down in order: the buses, the last rows, the disk."""
 
-
-def _open(settings: BusSettings) -> can.BusABC:
-    interface = settings.interface.lower()
-    if interface not in can.VALID_INTERFACES:
-        known = sorted(can.VALID_INTERFACES)
-        raise InputError(
-            f"[bus]: unknown interface {interface!r}. {did_you_mean(interface, known)}"
+    def __init__(self, settings: Settings, say: Say, stack: ExitStack) -> None:
+        self._map = load_frame_map(settings.signals)
+        for bus in settings.buses:
+            check_interface(bus)
+        self._say = say
+        self._server = stack.enter_context(closing(StatusServer(settings.directory)))
+        limits = Limits(
+            DEFAULT_QUOTA_MB if settings.quota_mb is None else settings.quota_mb,
+            DEFAULT_MIN_FREE_MB if settings.min_free_mb is None else settings.min_free_mb,
+            may_delete=settings.when_full != STOP,
         )
-    options: dict[str, Any] = {"fd": True} if settings.fd else {}
-    if settings.bitrate is not None:
-        options["bitrate"] = settings.bitrate
-    channel = int(settings.channel) if settings.channel.isdecimal() else settings.channel
-    # python-can complains that a bus which failed to open was not shut down.
-    logging.getLogger("can").setLevel(logging.ERROR)
-    try:
-        return can.Bus(channel, interface, ignore_config=True, **options)
-    except Exception as error:  # each vendor's driver raises its own kind
-        raise InputError(
-            f"cannot open {interface} channel {settings.channel!r} ({error}). "
-            "Check [bus] in the configuration, and that the adapter is there and its link is up."
-        ) from error
+        self._raw, raw_spool = None, None
+        if settings.raw.enabled:
+            raw_spool = _raw_spool(settings, limits, say)
+            stack.callback(self._close_raw, raw_spool)
+            self._raw = RawLog(raw_spool, [bus.channel for bus in settings.buses])
+        folder = Folder(settings.directory, settings.device, limits, say, on_vehicle=True)
+        self._spool = stack.enter_context(closing(Spool(folder, say)))
+        self._gps = None
+        if settings.gps.enabled:
+            self._gps = stack.enter_context(closing(_gps.Gps(settings.gps, say)))
+
+        filters = None if self._raw else kernel_filters(self._map)
+        self._readers = [BusReader(bus, n, filters, say) for n, bus in enumerate(settings.buses)]
+        # A count is stated from the start only if every bus keeps it.
+        counted = [c for c in fmt.COUNTERS if all(c in r.counters for r in self._readers)]
+        self._recorder = Recorder(
+            settings,
+            self._map,
+            self._spool,
+            (*counted, fmt.LOST_ROWS),
+            trip_id=lambda _: os.urandom(8).hex(),
+            utc=self._utc,
+            gps_channels=_gps.CHANNELS if self._gps else (),
+        )
+        stack.callback(self._finish)
+        self._parts = _health.Parts(
+            settings, self._readers, self._recorder, self._spool, raw_spool, self._raw, self._gps
+        )
+        self._waiting: list[Frame] = []
+        self._fed_s = 0.0
+        self._fix: _gps.Fix | None = None
+        self._anchor: tuple[str, float] | None = None
+        self._counted: dict[tuple[int, str], int] = {}
+        self._tend_s, self._tend_period_s, self._status_line = 0.0, watchdog_period_s(), ""
+
+    def turn(self) -> None:
+        now_s = time.monotonic()
+        if now_s >= self._tend_s:
+            self._tend_s = now_s + self._tend_period_s
+            self._tend(now_s)
+        if self._gps and (fix := self._gps.judge.fix) is not self._fix:
+            self._fix = fix
+            self._recorder.locate(fix.time_s if fix else now_s, fix.values if fix else None)
+        until_s = now_s - _MERGE_S
+        self._feed(until_s)
+        self._recorder.idle(until_s)
+        if self._raw:
+            self._raw.flush_if_due(until_s)
+        self._server.answer(self._status)
+
+    def report(self) -> Report:
+        frames = sum(reader.received for reader in self._readers)
+        down = [f"{r.settings.channel} was down: {r.error}" for r in self._readers if r.error]
+        return make_report(self._recorder, self._spool.folder, frames, self._map.label, down)
+
+    def _feed(self, until_s: float) -> None:
+        self._count()
+        waiting = self._waiting
+        for reader in self._readers:
+            waiting += reader.take()
+        waiting.sort(key=_TIME)
+        due = bisect_right(waiting, until_s, key=_TIME)
+        frames, self._waiting = waiting[:due], waiting[due:]
+        if not frames:
+            return
+        # A frame that comes later still is no clock jump: this clock has none.
+        for late in range(bisect_right(frames, self._fed_s, key=_TIME)):
+            frames[late] = (self._fed_s, *frames[late][1:])
+        self._fed_s = frames[-1][0]
+        self._recorder.feed_all(frames)
+        if self._raw:
+            self._raw.add(frames, self._anchor[1] if self._anchor else None)
+
+    def _count(self) -> None:
+        for number, reader in enumerate(self._readers):
+            for counter, total in reader.counters.copy().items():
+                if new := total - self._counted.get((number, counter), 0):
+                    self._counted[number, counter] = total
+                    self._recorder.count(counter, new)
+                    if self._raw and counter == fmt.DROPPED_FRAMES:
+                        self._raw.note_drops(new)
+
+    def _utc(self, time_s: float) -> tuple[str, float] | None:
+        return (self._anchor[0], time_s + self._anchor[1]) if self._anchor else None
+
+    def _tend(self, now_s: float) -> None:
+        if self._gps and (offset_s := self._gps.judge.offset_s(now_s)) is not None:
+            self._anchor = "gps", offset_s
+        elif (offset_s := system_offset_s()) is not None:
+            self._anchor = "system", offset_s
+        else:
+            self._anchor = None
+        for thread in self._parts.threads:
+            if not thread.is_alive():
+                raise RuntimeError(f"the {thread.name} has died")  # systemd starts us afresh
+        if not self._parts.stalls():
+            notify("WATCHDOG=1")
+        if (line := self._parts.headline()) != self._status_line:
+            self._status_line = line
+            notify(f"STATUS={line}")
+
+    def _status(self) -> Status:
+        return self._parts.status(self._anchor[0] if self._anchor else None)
+
+    def _finish(self) -> None:
+        for reader in self._readers:
+            reader.close()
+        self._feed(float("inf"))
+        self._recorder.close()
+        if self._raw:
+            self._raw.close()
+
+    def _close_raw(self, spool: Spool) -> None:
+        try:
+            spool.close()
+        except InputError:
+            self._say(f"the end of the raw log is lost: {spool.error or 'the disk hangs'}.")
 
 
-def _system_utc(monotonic_s: float) -> tuple[str, float] | None:
-    # A board with no real-time clock boots with a plausible but wrong date.
-    if not _clock_is_synchronised():
-        return None
-    return "system", time.time() - (time.monotonic() - monotonic_s)
-
-
-def _clock_is_synchronised() -> bool:
-    # An all-zero request only reads the clock's state.
-    request = ctypes.create_string_buffer(_TIMEX_BYTES)
-    return sys.platform == "linux" and ctypes.CDLL(None).adjtimex(request) in range(_TIME_ERROR)
+def _raw_spool(settings: Settings, limits: Limits, say: Say) -> Spool:
+    floor_mb = _RAW_FLOOR_FACTOR * (limits.min_free_mb or 0)
+    limits = replace(limits, quota_mb=settings.raw.quota_mb, min_free_mb=floor_mb)
+    directory, device = settings.raw_directory, settings.device
+    return Spool(Folder(directory, device, limits, say, kind=fmt.RAW_LOGS, on_vehicle=True), say)

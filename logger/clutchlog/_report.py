@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clutchlog import _segment_format as fmt
-from clutchlog._recorder import Summary
+from clutchlog._folder import Folder
+from clutchlog._recorder import Recorder
 
 _COUNTER_WARNINGS = {
     fmt.DROPPED_FRAMES: "frames dropped while recording: {}",
     fmt.ERROR_FRAMES: "error frames on the bus: {}",
     fmt.GAPS: "gaps in which the bus was silent, left without rows: {}",
+    fmt.BUS_FAULTS: "times that a bus went down or bus-off: {}",
+    fmt.LOST_ROWS: "rows lost while the disk took nothing: {}",
 }
 _SPEEDS = ("vehicle_speed_kmh", "output_shaft_speed_rpm", "input_shaft_speed_rpm")
 
@@ -25,27 +28,29 @@ class Report:
     warnings: tuple[str, ...]
 
 
-def make_report(summary: Summary, frames: int, map_label: str, warnings: list[str]) -> Report:
+def make_report(
+    recorder: Recorder, folder: Folder, frames: int, map_label: str, warnings: list[str]
+) -> Report:
     warnings = warnings + [
-        text.format(summary.counters[counter])
+        text.format(recorder.totals[counter])
         for counter, text in _COUNTER_WARNINGS.items()
-        if summary.counters.get(counter)
+        if recorder.totals.get(counter)
     ]
     if not frames:
         warnings.append("no frames arrived. Check the wiring and the bit rate.")
-    elif not summary.senders:
+    elif not recorder.senders:
         warnings.append(no_signals(frames, map_label))
-    elif "engine_speed_rpm" not in summary.senders:
+    elif "engine_speed_rpm" not in recorder.senders:
         warnings.append(f"no engine speed found with {map_label}, so there will be no energies.")
-    if summary.senders and not summary.senders.keys() & _SPEEDS:
+    if recorder.senders and not recorder.senders.keys() & _SPEEDS:
         warnings.append(f"no road or shaft speed found with {map_label}, so no launches either.")
     return Report(
-        summary.segments,
+        tuple(path for path in folder.sealed if path.exists()),
         frames,
-        summary.trips,
-        summary.rows,
-        summary.senders,
-        summary.counters,
+        recorder.trips,
+        recorder.rows,
+        recorder.senders,
+        recorder.totals,
         tuple(warnings),
     )
 

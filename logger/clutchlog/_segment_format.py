@@ -32,8 +32,10 @@ DROPPED_FRAMES = "dropped_frames"
 ERROR_FRAMES = "error_frames"
 DAMAGED_LINES = "damaged_lines"  # of a replayed log
 GAPS = "gaps"
-COUNTERS = (DROPPED_FRAMES, ERROR_FRAMES, DAMAGED_LINES, GAPS)
-# On the last row of a sealed segment: "rotate" if the trip goes on, else "stop" or "break".
+BUS_FAULTS = "bus_faults"  # link down, bus-off, adapter unplugged
+LOST_ROWS = "lost_rows"  # because the disk took nothing for too long
+COUNTERS = (DROPPED_FRAMES, ERROR_FRAMES, DAMAGED_LINES, GAPS, BUS_FAULTS, LOST_ROWS)
+# On the last row, unless the power was cut: "rotate" if the trip goes on, else "stop" or "break".
 END = "end"
 
 # Rows further apart than this many periods have a gap between them.
@@ -42,7 +44,9 @@ GAP_PERIODS = 1.5
 _PLAUSIBLE_UNIX_S = (1_104_537_600, 4_102_444_800)  # 2005 to 2100
 
 DEVICE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
-_NAME = re.compile(rf"({DEVICE_PATTERN})_t(\d{{6,}})_s(\d{{4,}})(\.open)?\.csv\.gz")
+SEGMENTS, RAW_LOGS = "t", "r"  # the letter before a file's first number: trip, or run
+_ENDINGS = {SEGMENTS: ".csv.gz", RAW_LOGS: ".log.gz"}
+_NAME = re.compile(rf"({DEVICE_PATTERN})_(.)([0-9]{{6,}})_s([0-9]{{4,}})(\.open)?(\.\w+\.gz)")
 _READ_BYTES = 4096  # a few blocks: zlib copies whatever it is given beyond a member's end
 
 
@@ -52,15 +56,20 @@ class SegmentName:
     trip: int
     segment: int
     sealed: bool = True
+    kind: str = SEGMENTS
 
     def __str__(self) -> str:
         state = "" if self.sealed else ".open"
-        return f"{self.device}_t{self.trip:06d}_s{self.segment:04d}{state}.csv.gz"
+        numbers = f"{self.kind}{self.trip:06d}_s{self.segment:04d}"
+        return f"{self.device}_{numbers}{state}{_ENDINGS[self.kind]}"
 
 
-def parse_name(file_name: str) -> SegmentName | None:
+def parse_name(file_name: str, kind: str = SEGMENTS) -> SegmentName | None:
     match = _NAME.fullmatch(file_name)
-    return SegmentName(match[1], int(match[2]), int(match[3]), not match[4]) if match else None
+    if not match:
+        return None
+    name = SegmentName(match[1], int(match[3]), int(match[4]), not match[5], kind)
+    return name if str(name) == file_name else None
 
 
 def header(channels: Iterable[str]) -> str:

@@ -1,125 +1,94 @@
-"""Writes one trip's rows into segments, a whole gzip member at a time."""
+"""Packs one trip's rows and notes into the blocks of its segments."""
 
-import io
-import os
-import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
 
 from clutchlog import _segment_format as fmt
+from clutchlog._blocks import pack
 from clutchlog._config import Settings
-from clutchlog._errors import InputError
+from clutchlog._folder import MB, Block
+from clutchlog._spool import Sink
 
-_BLOCK_S = 1.0  # what a killed process loses; shorter blocks compress badly
+BLOCK_S = 1.0  # with its sync, what a power cut loses; shorter blocks compress badly
 # pandas guesses types in chunks of many thousand rows, and warns if one has no note at all.
 _MAX_ROWS_WITHOUT_NOTE = 3000
 _COMPRESSION_LEVEL = 6
+_ROUNDING_S = 1e-6
 
-
-@contextmanager
-def _disk_errors(directory: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{directory}: cannot write segments ({error.strerror or error}). "
-            "It must be a writable folder with free space."
-        ) from error
-
-
-def prepare_directory(directory: Path) -> None:
-    with _disk_errors(directory):
-        directory.mkdir(parents=True, exist_ok=True)
-        if not os.access(directory, os.W_OK | os.X_OK):
-            raise PermissionError("no permission")
-
-
-def segments_in(directory: Path) -> list[fmt.SegmentName]:
-    with _disk_errors(directory):
-        return [name for path in directory.iterdir() if (name := fmt.parse_name(path.name))]
+_Notes = dict[int, dict[str, object]]  # by the index of their row in the block
 
 
 class SegmentWriter:
     """`counters` stays the caller's to update: each block notes it if it has changed."""
 
     def __init__(
-        self, settings: Settings, channels: Sequence[str], trip_id: str, counters: Mapping[str, int]
+        self,
+        settings: Settings,
+        sink: Sink,
+        channels: Sequence[str],
+        trip_id: str,
+        counters: Mapping[str, int],
     ) -> None:
-        self._settings = settings
+        self._settings, self._sink = settings, sink
+        self._max_bytes = sink.folder.limits.file_mb(settings.rotate_after_mb) * MB
         self._header = fmt.header(channels)
         self._trip_id = trip_id
         self._counters = counters
-        # Letter case aside, since on a FAT card it does not tell files apart.
-        device = settings.device.casefold()
-        used = [n.trip for n in segments_in(settings.directory) if n.device.casefold() == device]
-        self._trip = max(used, default=0) + 1
         self._segment = 0
-        self._file: io.BufferedWriter | None = None
+        self._is_open = False
         self._rows: list[str] = []  # the block so far, without notes
-        self._notes: dict[int, dict[str, object]] = {}  # by index in `_rows`
+        self._notes: _Notes = {}
         self._standing: dict[str, object] = {}  # repeated at the top of each segment
         self._noted_counters: dict[str, int] = {}
         self._rows_without_note = 0
         self._segment_start_s = self._block_start_s = 0.0
-        self._block_bytes = 0
-        self.sealed: list[Path] = []
+        self._segment_bytes = self._block_bytes = 0
 
     def note(self, items: Mapping[str, object]) -> None:
         """State something on the next row, and at the top of every later segment."""
         self._standing.update(items)
         self._notes.setdefault(len(self._rows), {}).update(items)
 
-    def add_row(self, time_s: float, row: str) -> None:
+    def add_row(self, time_s: float, row: str) -> bool:
+        """False if the row is lost, because too much already waits for the disk."""
         # Before the row is added, so that a block always has a row to carry its closing note.
         self.flush_if_due(time_s)
         if not self._rows:
+            if self._sink.is_full:
+                return False
             self._block_start_s = time_s
-            if self._file is None:
+            if not self._is_open:
                 self._begin_segment(time_s)
         self._rows.append(row)
+        return True
 
     def flush_if_due(self, now_s: float) -> None:
-        if self._file is None or not self._rows or now_s - self._block_start_s < _BLOCK_S - 1e-6:
+        if not self._rows or now_s - self._block_start_s < BLOCK_S - _ROUNDING_S:
             return
         # Room for this block and the closing note, so that a file stays under the limit.
-        expected_bytes = self._file.tell() + 2 * self._block_bytes
+        expected_bytes = self._segment_bytes + 2 * self._block_bytes
         if (
-            now_s - self._segment_start_s >= self._settings.rotate_after_s - 1e-6
-            or expected_bytes >= self._settings.rotate_after_mb * 1e6
+            now_s - self._segment_start_s >= self._settings.rotate_after_s - _ROUNDING_S
+            or expected_bytes >= self._max_bytes
         ):
             self.seal("rotate")
         else:
             self._write_block({})
 
     def seal(self, reason: str) -> None:
-        if self._file is None:
-            return
-        self._write_block({**self._counters, fmt.END: reason})
-        file, self._file = self._file, None
-        sealed = self._path(sealed=True)
-        with _disk_errors(self._settings.directory):
-            with file:
-                os.fsync(file.fileno())
-            if sealed.exists():
-                raise FileExistsError(f"{sealed.name} exists: is another logger writing here?")
-            self._path(sealed=False).rename(sealed)
-        self.sealed.append(sealed)
-
-    def _path(self, *, sealed: bool) -> Path:
-        name = fmt.SegmentName(self._settings.device, self._trip, self._segment, sealed)
-        return self._settings.directory / str(name)
+        if self._rows:
+            self._write_block({**self._counters, fmt.END: reason})
+        elif self._is_open:  # its last rows were lost, so nothing can carry the note
+            self._sink.put(Block(self._trip_id, self._segment, b"", 0, is_last=True))
+        self._is_open = False
 
     def _begin_segment(self, time_s: float) -> None:
         self._segment += 1
-        self._segment_start_s = time_s
-        with _disk_errors(self._settings.directory):
-            self._file = self._path(sealed=False).open("xb")
+        self._is_open, self._segment_start_s, self._segment_bytes = True, time_s, 0
         self._noted_counters = dict(self._counters)
         self._notes[0] = {
             fmt.FORMAT: fmt.VERSION,
             fmt.DEVICE: self._settings.device,
-            fmt.TRIP: self._trip,
+            fmt.TRIP: 0,
             fmt.TRIP_ID: self._trip_id,
             fmt.SEGMENT: self._segment,
             fmt.RATE_HZ: f"{self._settings.rate_hz:.10g}",
@@ -128,7 +97,6 @@ class SegmentWriter:
         }
 
     def _write_block(self, closing: Mapping[str, object]) -> None:
-        assert self._file is not None
         rows, notes = self._rows, self._notes
         # A note for the row to come waits for the next block.
         self._rows, self._notes = [], {0: notes.pop(len(rows))} if len(rows) in notes else {}
@@ -140,11 +108,19 @@ class SegmentWriter:
         ):
             notes.setdefault(len(rows) - 1, {}).update({**self._counters, **closing})
             self._noted_counters, self._rows_without_note = dict(self._counters), 0
-        for index, items in notes.items():
-            rows[index] += fmt.format_note(items)
-        text = ("" if self._file.tell() else self._header) + "\n".join(rows) + "\n"
-        block = zlib.compress(text.encode("ascii"), _COMPRESSION_LEVEL, wbits=31)
-        self._block_bytes = len(block)
-        with _disk_errors(self._settings.directory):
-            self._file.write(block)
-            self._file.flush()
+
+        def first_block(trip: int) -> bytes:
+            return _packed(self._header, rows, notes | {0: notes[0] | {fmt.TRIP: trip}})
+
+        data: bytes | Callable[[int], bytes]
+        data = _packed("", rows, notes) if self._segment_bytes else first_block
+        self._block_bytes = len(data if isinstance(data, bytes) else data(0))
+        self._segment_bytes += self._block_bytes
+        self._sink.put(Block(self._trip_id, self._segment, data, len(rows), bool(closing)))
+
+
+def _packed(header: str, rows: list[str], notes: _Notes) -> bytes:
+    lines = rows.copy()
+    for index, items in notes.items():
+        lines[index] += fmt.format_note(items)
+    return pack(header + "\n".join(lines) + "\n", _COMPRESSION_LEVEL)

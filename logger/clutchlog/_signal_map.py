@@ -12,6 +12,7 @@ from clutchlog._channels import CHANNELS, TIME, unit_of
 from clutchlog._dbc import Dbc
 from clutchlog._errors import InputError
 from clutchlog._signal_spec import Bits, ColumnSpec, Fraction, Selector, SignalMap, SignalSpec
+from clutchlog._table_settings import table_settings
 from clutchlog._toml import did_you_mean, read_toml, reject_unknown_keys, relative_path
 from clutchlog._units import conversion
 
@@ -41,9 +42,9 @@ def _load(path: Path) -> SignalMap:
     for key in document:
         if key in CHANNELS or key == TIME:
             raise InputError(f"{path}: {key} belongs under a [channels] line.")
-    reject_unknown_keys(document, ("dbc", "extends", "channels"), str(path))
-    entries = document.get("channels")
-    if not isinstance(entries, dict) or not entries:
+    reject_unknown_keys(document, ("dbc", "extends", "channels", "table"), str(path))
+    entries = document.get("channels", {})
+    if not isinstance(entries, dict) or not (entries or document.get("table")):
         raise InputError(f"{path}: no channels. Add a [channels] table, and under it {_FORMS}.")
     for key in ("dbc", "extends"):
         if key in entries:
@@ -51,7 +52,8 @@ def _load(path: Path) -> SignalMap:
     reject_unknown_keys(entries, (TIME, *CHANNELS), f"{path}: [channels]")
 
     dbcs = _dbc_files(path, document.get("dbc", []))
-    signals = dict(_base_signals(path, document.get("extends")))
+    # A map that only says how tables are written leaves frames to the default map.
+    signals = dict(_base_signals(path, document.get("extends", None if entries else "j1939")))
     columns = {}
     for channel, entry in entries.items():
         try:
@@ -64,6 +66,9 @@ def _load(path: Path) -> SignalMap:
         {name: signals[name] for name in CHANNELS if signals.get(name)},
         {name: columns[name] for name in (TIME, *CHANNELS) if columns.get(name)},
         path,
+        table_settings(
+            path, document.get("table", {}), [name for name in entries if entries[name] is False]
+        ),
     )
 
 

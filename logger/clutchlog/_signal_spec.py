@@ -91,12 +91,24 @@ class ColumnSpec:
 
 
 @dataclass(frozen=True)
+class TableSettings:
+    """What a table may leave open about itself."""
+
+    decimal: str | None = None
+    date_order: str | None = None  # "day first" or "month first"
+    time_zone: str | None = None  # "Europe/Berlin", "UTC" or "-03:00"
+    sheet: str | None = None
+    left_out: tuple[str, ...] = ()  # channels not to be found by their plain names
+
+
+@dataclass(frozen=True)
 class SignalMap:
     """Equal maps decode alike, and have the same `repr` wherever their files lie."""
 
     signals: Mapping[str, tuple[SignalSpec, ...]]  # per channel, the preferred source first
     columns: Mapping[str, tuple[ColumnSpec, ...]]  # likewise; may include `time_s`
     path: Path | None = field(default=None, repr=False, compare=False)  # None: the default map
+    table: TableSettings = TableSettings()
 
     @property
     def label(self) -> str:

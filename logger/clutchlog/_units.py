@@ -10,12 +10,13 @@ _LBF_N = 4.4482216152605
 # Per quantity: (scale, offset) to its first unit, and the spellings. The first is the one shown.
 _QUANTITIES: dict[str, list[tuple[float, float, str]]] = {
     "time": [
-        (1, 0, "s|sec|secs|second|seconds|seg"),
+        (1, 0, "s|sec|secs|second|seconds|seg|segundos|sek|Sekunden"),
         (1e-3, 0, "ms|msec|millisecond|milliseconds"),
         (1e-6, 0, "us|µs|microseconds"),
         (1e-9, 0, "ns"),
         (60, 0, "min|minute|minutes"),
         (3600, 0, "h|hr|hour|hours"),
+        (86400, 0, "d|day|days"),
     ],
     "rotation": [
         (1, 0, "rpm|1/min|/min|min-1|r/min|rev/min|revs/min|U/min|upm|tr/min|rot/min"),
@@ -23,9 +24,9 @@ _QUANTITIES: dict[str, list[tuple[float, float, str]]] = {
         (60, 0, "rev/s|rps|1/s|Hz"),
     ],
     "speed": [
-        (1, 0, "km/h|kmh|kph|kmph|km/hr|km/hour"),
-        (3.6, 0, "m/s|mps|m/sec"),
-        (1.609344, 0, "mph|mi/h|miles/h"),
+        (1, 0, "km/h|kmh|kph|kmph|km/hr|km/hour|km·h-1|kilometers/hour"),
+        (3.6, 0, "m/s|mps|m/sec|m·s-1|meters/second|metres/second"),
+        (1.609344, 0, "mph|mi/h|miles/h|miles/hour"),
         (1.852, 0, "kn|kt|knot|knots"),
         (1.09728, 0, "ft/s"),
         (0.036, 0, "cm/s"),

@@ -34,7 +34,6 @@ def test_wrong_usage(args):
         ("--replay a.log --out out --device a/b", "--device"),
         ("--replay a.log --out out --signals table.toml", "not tables"),
         ("--config typo.toml --out out", "Did you mean 'socketcan'"),
-        ("--config unplugged.toml --out out", "cannot open slcan channel 'no-such-port'"),
     ],
 )
 def test_a_mistake_gets_one_message(tmp_path, monkeypatch, capsys, args, cause):
@@ -42,6 +41,5 @@ def test_a_mistake_gets_one_message(tmp_path, monkeypatch, capsys, args, cause):
     (tmp_path / "a.log").write_text(drive(0, 1))
     (tmp_path / "table.toml").write_text("[channels]\ngear = { column = 'g' }")
     (tmp_path / "typo.toml").write_text("[bus]\ninterface = 'socketcn'")
-    (tmp_path / "unplugged.toml").write_text("[bus]\ninterface = 'slcan'\nchannel = 'no-such-port'")
     assert main(["run", *args.split()]) == 1
     assert cause in capsys.readouterr().err.splitlines()[-1]

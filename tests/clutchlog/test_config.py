@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from clutchlog._config import BusSettings, Settings, load_settings
+from clutchlog._config import BusSettings, GpsSettings, RawSettings, Settings, load_settings
 from clutchlog._errors import InputError
 from clutchlog._signal_map import load_signal_map
 
@@ -18,7 +18,15 @@ def test_version_1_files_still_read():
         rate_hz=100,
         rotate_after_s=300,
         rotate_after_mb=2,
-        bus=BusSettings("slcan", "/dev/ttyACM0", 250_000, False),
+        quota_mb=500,
+        min_free_mb=50,
+        when_full="stop",
+        buses=(
+            BusSettings("slcan", "/dev/ttyACM0", 250_000, options={"tty_baudrate": 921_600}),
+            BusSettings("socketcan", "sensors", 500_000, True, 2_000_000, False, False),
+        ),
+        gps=GpsSettings(False, "localhost", 2948),
+        raw=RawSettings(True, FIXTURE / "raw", 100),
     )
     assert load_signal_map(settings.signals).signals["bellhousing_temp_c"][0].source_address == 129
 
@@ -41,6 +49,9 @@ def test_every_key_is_optional(tmp_path):
         ("rate_hz = 50", r"under a \[segments\] line"),
         ("device = '../up'", "file name"),
         ("bus = 'can0'", "table"),
+        ("[[bus]]\n[[bus]]", "listed twice"),
+        ("[bus]\ndata_bitrate = 2000000", "needs fd"),
+        ("[segments]\nwhen_full = 'wipe'", "delete-oldest"),
     ],
 )
 def test_mistakes_are_named(tmp_path, text, message):

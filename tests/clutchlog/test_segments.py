@@ -11,6 +11,9 @@ import pytest
 from clutchlog import _segment_format as fmt
 from clutchlog._config import Settings
 from clutchlog._recorder import Recorder
+from clutchlog._folder import Folder, Limits
+from clutchlog._signal_map import load_signal_map
+from clutchlog._spool import Direct
 from tests.support.logger_logs import drive, eec1, line, notes_of, replay, rows_of
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "logger" / "v1"
@@ -52,20 +55,9 @@ def test_common_tools_read_a_long_segment_with_no_options(tmp_path):
         assert subprocess.check_output(["zcat", path]).count(b"\n") == 35052
 
 
-def test_a_cut_anywhere_leaves_the_whole_blocks_before_it(tmp_path):
-    content = replay(tmp_path, drive(0, 3)).segments[0].read_bytes()
-    blocks = list(fmt.whole_blocks(content))
-    assert [text.count(b"\n") for text, _ in blocks] == [51, 50, 50]
-    for cut in range(len(content)):
-        assert list(fmt.whole_blocks(content[:cut])) == [b for b in blocks if b[1] <= cut]
-        padded = content[:cut] + bytes(64)
-        intact = [b for b in blocks if padded[: b[1]] == content[: b[1]]]
-        assert list(fmt.whole_blocks(padded)) == intact
-
-
 def test_nothing_is_overwritten(tmp_path):
     (first,) = replay(tmp_path, drive(0, 1)).segments
-    torn = first.with_name("van_t000007_s0002.open.csv.gz")
+    torn = first.with_name("van_t000007_s0002.csv.gz")
     torn.write_bytes(b"torn")
     before = first.read_bytes()
     again = replay(tmp_path, drive(0, 1))
@@ -76,10 +68,13 @@ def test_nothing_is_overwritten(tmp_path):
 
 def test_silence_flushes_and_then_seals_and_a_late_anchor_is_noted(tmp_path):
     anchor = None
-    recorder = Recorder(Settings(tmp_path, "van"), (), lambda _: "id", lambda _: anchor)
+    sink = Direct(Folder(tmp_path, "van", Limits(), print))
+    recorder = Recorder(
+        Settings(tmp_path, "van"), load_signal_map(), sink, (), trip_id=str, utc=lambda _: anchor
+    )
     for tick in range(125):
         anchor = ("gps", 1.8e9) if tick > 60 else None
-        recorder.feed(5 + tick / 50, EEC1_KEY, eec1(600))
+        recorder.feed_all([(5 + tick / 50, EEC1_KEY, eec1(600))])
     recorder.idle(8.6)
     (unsealed,) = tmp_path.glob("*.open.csv.gz")
     assert [row["time_s"] for row in rows_of(unsealed) if "utc=" in row["note"]] == ["2.00"]
@@ -88,6 +83,14 @@ def test_silence_flushes_and_then_seals_and_a_late_anchor_is_noted(tmp_path):
     (sealed,) = tmp_path.iterdir()
     assert fmt.parse_name(sealed.name).sealed
     assert notes_of(sealed).items() >= {("end", "break"), ("utc_source", "gps")}
+
+
+def test_a_thermocouple_alone_starts_no_trip_and_hides_no_gap(tmp_path):
+    warm = "".join(line(t, 0x18FF1080, bytes.fromhex("E82CFFFFFFFFFFFF")) for t in range(20))
+    log = sorted((warm + drive(5, 7) + drive(12, 14)).splitlines(keepends=True))
+    report = replay(tmp_path, "".join(log))
+    assert (report.rows, report.counters["gaps"]) == (200, 1)
+    assert {row["bellhousing_temp_c"] for row in rows_of(*report.segments)} == {"86.25"}
 
 
 @pytest.mark.parametrize("value", ['a,b "c"=d;\n', "ônibus 100%"])

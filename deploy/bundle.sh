@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Gathers the installer and every wheel that it needs, for a vehicle with no network.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+python=${PYTHON:-python3}
+usage="usage: bundle.sh FOLDER [MACHINE PYTHON_VERSION]
+
+MACHINE and PYTHON_VERSION are the vehicle's, such as aarch64 3.11 (see uname -m and
+python3 -V there). Without them, the bundle is for this computer."
+
+case $#:${1:-} in
+*:-h | *:--help) echo "$usage" && exit 0 ;;
+[13]:[!-]*) out=$1 ;;
+*) echo "$usage" >&2 && exit 2 ;;
+esac
+if [[ -e $out && (! -d $out || -n $(ls -A "$out")) ]]; then
+    echo "error: $out is not empty. Name a new folder." >&2
+    exit 1
+fi
+if [[ ! -f $here/../pyproject.toml ]]; then
+    echo "error: $here is not in a checkout of clutchlog, so there is nothing to build." >&2
+    exit 1
+fi
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+wheels=$scratch/wheels
+"$python" -m pip wheel --quiet --no-deps --wheel-dir "$wheels" --requirement "$here/requirements.txt"
+# Some requirements come only as source, so all were built here. Now swap those with compiled parts.
+for wheel in "$wheels"/*.whl; do
+    [[ $# == 3 && $wheel != *-none-any.whl ]] || continue
+    IFS=- read -r name version _ <<<"${wheel##*/}"
+    rm "$wheel"
+    "$python" -m pip download --quiet --no-deps --only-binary :all: --dest "$wheels" \
+        --platform={manylinux2014,manylinux_2_28,manylinux_2_34}_"$2" --python-version "$3" \
+        "$name==$version"
+done
+# For a system image that comes without pip.
+"$python" -m pip download --quiet --no-deps --only-binary :all: --dest "$wheels" pip==25.2
+
+# From a copy, to leave the checkout clean; with a fixed date, so that the same source gives
+# the same wheel and the installer knows it again.
+mkdir "$scratch/source"
+cp -R "$here"/../{pyproject.toml,README.md,dbc,logger,profiler} "$scratch/source"
+SOURCE_DATE_EPOCH=315532800 "$python" -m pip wheel --quiet --no-deps --wheel-dir "$wheels" \
+    "$scratch/source"
+
+mkdir -p "$out"
+cp -R "$here"/. "$wheels" "$out"

@@ -1,0 +1,36 @@
+"""What the system clock is worth on a board that has no real-time clock."""
+
+import ctypes
+import sys
+import time
+from functools import cache
+
+_TIME_ERROR = 5  # what adjtimex(2) returns while the clock is not synchronised
+_TIMEX_BYTES = 512  # more than `struct timex` on any architecture
+# 2020. A GPS receiver whose week number has rolled over gives a date 19.6 years back.
+EARLIEST_LIVE_UNIX_S = 1_577_836_800
+
+
+def system_offset_s() -> float | None:
+    """Unix time less monotonic time, if the clock is synchronised."""
+    # Such a board boots with a plausible but wrong date. Asked twice: it may be set meanwhile.
+    if not _is_synchronised():
+        return None
+    offset_s = wall_offset_s()
+    return offset_s if _is_synchronised() and time.time() >= EARLIEST_LIVE_UNIX_S else None
+
+
+def wall_offset_s() -> float:
+    """The same, right or wrong. Three readings, in case the thread is put aside between two."""
+    return max(time.time() - time.monotonic() for _ in range(3))
+
+
+def _is_synchronised() -> bool:
+    # An all-zero request only reads the clock's state.
+    request = ctypes.create_string_buffer(_TIMEX_BYTES)
+    return sys.platform == "linux" and _libc().adjtimex(request) in range(_TIME_ERROR)
+
+
+@cache
+def _libc() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
