@@ -4,11 +4,13 @@ import csv
 from types import SimpleNamespace
 
 import duckdb
+import numpy as np
 import pytest
 
 from clutchlog._cli import main as clutchlog
 from clutchprof.cli._main import main as clutchprof
 from tests.support.drives import meets_targets, of_kind, score
+from tests.support.stored import query
 
 FIELDS = ("kind", "offset_s", "energy_kj", "energy_uncertainty_kj", "gear", "distance_km")
 
@@ -47,6 +49,56 @@ def test_real_car_with_its_own_dbc(recordings, tmp_path):
     )
     assert [event.kind for event in events] == ["launch", "shift", "shift"]
     assert events[0].offset_s == pytest.approx(18.5, abs=0.7)
+
+
+@pytest.mark.parametrize(
+    ("name", "launches", "km"),
+    [
+        ("real/highway-truck-cl3000.txt", 0, 0.62),
+        ("real/idle-truck-canedge.MF4", 0, 0),
+        ("real/standing-motorcycle.trc", 0, 0),
+        ("real/traffic-jam-obd.csv.gz", 32, 54.7),
+        ("cycles/braunschweig.csv", 29, 10.874),
+        ("cycles/manhattan.csv", 24, 3.324),
+        ("cycles/new-york-bus.csv", 11, 0.989),
+    ],
+)
+def test_launches_and_distance(recordings, tmp_path, name, launches, km):
+    events, distance_km = build(tmp_path / "db", recordings / name)
+    assert [(event.kind, event.energy_kj) for event in events] == [("launch", None)] * launches
+    assert distance_km == pytest.approx(km, rel=0.015, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("name", "stops", "mean_kmh"), [("manhattan", 20, 11.0), ("new-york-bus", 11, 5.94)]
+)
+def test_the_metrics_of_standard_cycles(recordings, tmp_path, name, stops, mean_kmh):
+    path = recordings / f"cycles/{name}.csv"
+    build(tmp_path / "db", path)
+    speed = np.loadtxt(path, delimiter=",", skiprows=1)[:, 1] * 0.44704
+    means = (speed[1:] + speed[:-1]) / 2
+    cubes = (speed[1:] ** 2 + speed[:-1] ** 2) * means / 2
+    acceleration = np.maximum(np.diff(speed**2) / 2, 0).sum() / means.sum()
+    aerodynamic = np.sqrt(cubes.sum() / means.sum())
+    assert query(
+        tmp_path / "db",
+        "SELECT stops, mean_speed_kmh, characteristic_acceleration_m_s2, aerodynamic_speed_kmh, "
+        "kinetic_intensity_per_km FROM route_summary",
+    )[0] == pytest.approx(
+        (stops, mean_kmh, acceleration, aerodynamic * 3.6, 1000 * acceleration / aerodynamic**2),
+        rel=0.02,
+    )
+
+
+def test_one_drive_saved_in_twelve_other_ways(recordings, tmp_path):
+    folder = recordings / "awkward"
+    paths = [p for p in folder.iterdir() if p.suffix != ".toml" and "truth" not in p.name]
+    assert len(paths) == 13
+    for path in paths:
+        signals = ["--signals", folder / "planilha.signals.toml"] * (path.stem == "planilha")
+        events, _ = build(tmp_path / path.name, path, "--vehicle", folder / "clean.toml", *signals)
+        (launch,) = of_kind(events, "launch")
+        assert launch.energy_kj == pytest.approx(27.1, rel=0.03 if signals else 0.01), path
 
 
 def test_an_engine_start_is_no_engagement(recordings, tmp_path):

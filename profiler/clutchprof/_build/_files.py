@@ -1,10 +1,11 @@
 """Recognising files by their bytes, without decoding them."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from clutchprof.store._model import FileIdentity
+from clutchprof.store._model import FileIdentity, RepeatedFile, TripRecord
 
 HEAD_BYTES = 4096  # part of the stored format: see head_hash
 _BLOCK_BYTES = 1 << 20
@@ -40,19 +41,20 @@ def is_start_of(part: FileIdentity, whole: FileIdentity) -> bool:
 
 
 class KnownFiles:
-    """Files that are stored already, each with its trip's id."""
+    """The files that a route holds, by the settings that they were read with."""
 
-    def __init__(self, files: Iterable[tuple[FileIdentity, str]]) -> None:
-        self._by_stamp: dict[tuple[Path, str], str] = {}
-        self._by_size: dict[int, dict[str, str]] = {}
-        for file, trip_id in files:
-            self._by_stamp[file.path, file.file_stamp] = trip_id
-            self._by_size.setdefault(file.size_bytes, {})[file.file_hash] = trip_id
+    def __init__(self, trips: Iterable[TripRecord], repeats: Iterable[RepeatedFile]) -> None:
+        self._by_stamp = {(r.path, r.file_stamp, r.settings_hash): r.trip_id for r in repeats}
+        self._by_size: defaultdict[tuple[int, str], dict[str, str]] = defaultdict(dict)
+        for trip in trips:
+            for file in trip.files:
+                self._by_stamp[file.path, file.file_stamp, trip.settings_hash] = trip.trip_id
+                self._by_size[file.size_bytes, trip.settings_hash][file.file_hash] = trip.trip_id
 
-    def trip_of(self, path: Path) -> str | None:
-        """The trip that has these bytes. The file is read only if its size is a known one."""
-        size_bytes, stamp = stamp_of(path)
-        if (path, stamp) in self._by_stamp:
-            return self._by_stamp[path, stamp]
-        by_hash = self._by_size.get(size_bytes)
-        return by_hash.get(hash_of(path, size_bytes)) if by_hash else None
+    def by_stamp(self, path: Path, settings_hash: str) -> str | None:
+        """The trip that holds this file, if that has not been written to since."""
+        return self._by_stamp.get((path, stamp_of(path)[1], settings_hash))
+
+    def of_size(self, size_bytes: int, settings_hash: str) -> dict[str, str]:
+        """The hash of each file of this size, and its trip."""
+        return self._by_size.get((size_bytes, settings_hash), {})

@@ -29,11 +29,16 @@ Relation = Literal[
 
 
 def relate(
-    trip: AnalysedTrip, old: TripRecord, launches_of: Callable[[str], Sequence[LaunchMark]]
+    trip: AnalysedTrip,
+    old: TripRecord,
+    launches_of: Callable[[str], Sequence[LaunchMark]],
+    *,
+    keep_on_a_tie: bool = False,
 ) -> Relation:
-    """How a new trip relates to a stored one."""
+    """How a new trip relates to a stored one. Of two equal ones, new settings win as a rule."""
     new = trip.record
-    on_a_tie: Relation = "held" if new.settings_hash == old.settings_hash else "supersedes"
+    keep = keep_on_a_tie or new.settings_hash == old.settings_hash
+    on_a_tie: Relation = "held" if keep else "supersedes"
     if new.content_hashes == old.content_hashes:
         return on_a_tie
     same_start = _near(new.start_unix_s, old.start_unix_s)
@@ -50,12 +55,7 @@ def relate(
     if not rewritten and (not dated or two_vehicles):
         return "other"
 
-    launches = [
-        LaunchMark(event.offset_s, event.start_unix_s, event.energy_kj)
-        for event in trip.usage.engagements
-        if event.kind == "launch"
-    ]
-    ours, theirs = _in_common(launches, launches_of(old.trip_id), new, old)
+    ours, theirs = _in_common(launch_marks(trip), launches_of(old.trip_id), new, old)
     if rewritten:  # packed again, say, after it grew
         agree = _coincide(ours, theirs, math.inf)
         if not dated and not (ours and agree):
@@ -69,6 +69,14 @@ def relate(
             return "supersedes" if new_has_all else "held"
     alike = bool(ours) or (same_start and _near(new.end_unix_s, old.end_unix_s))
     return "suspect" if alike and _coincide(ours, theirs, math.inf) else "other"
+
+
+def launch_marks(trip: AnalysedTrip) -> list[LaunchMark]:
+    return [
+        LaunchMark(event.offset_s, event.start_unix_s, event.energy_kj)
+        for event in trip.usage.engagements
+        if event.kind == "launch"
+    ]
 
 
 def _near(a: float | None, b: float | None) -> bool:

@@ -10,9 +10,9 @@ from clutchprof.store import _database, _profiles, _routes, _trips
 from clutchprof.store._rows import Row
 
 
-def check_route_name(route: str) -> None:
+def check_route_name(route: str, where: str = "--route") -> None:
     if not route.strip() or not route.replace("\N{NO-BREAK SPACE}", " ").isprintable():
-        raise InputError(f'--route {route!r}: give a name of printable text, such as "line 12".')
+        raise InputError(f'{where} {route!r}: give a name of printable text, such as "line 12".')
 
 
 def refit(db: Connection, route: str) -> None:

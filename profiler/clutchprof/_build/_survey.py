@@ -10,6 +10,10 @@ from clutchprof._build._trip import Progress, Settings, name_of
 from clutchprof.events._needs import missing_for
 from clutchprof.recordings._find import Unusable, find_trips
 from clutchprof.recordings._read import read_trip
+from clutchprof.recordings._mf4 import MF4
+from clutchprof.recordings._table_draft import draft_map
+from clutchprof.recordings._table_formats import MF4 as DECODED_MF4
+from clutchprof.recordings._table_formats import TABLE_FORMATS
 from clutchprof.recordings._report import ChannelReport, FileReport
 
 
@@ -43,7 +47,7 @@ def survey(
         surveys.append(
             Survey(
                 name=name_of(source),
-                format=source.format,
+                format=reading.reports[0].format,
                 channels=list(channels.values()),
                 absent_channels=sorted(absent - channels.keys()),
                 missing=missing_for(channels.keys(), settings.vehicle),
@@ -51,6 +55,15 @@ def survey(
             )
         )
     return surveys, unusable
+
+
+def draft(paths: Sequence[Path], settings: Settings) -> str | None:
+    """A signal map for the first table among these that has columns left to name."""
+    for source in find_trips(paths).trips:
+        name = DECODED_MF4 if source.format == MF4.name else source.format
+        if name in TABLE_FORMATS and (text := draft_map(source.files[0], name, settings.signal_map)):
+            return text
+    return None
 
 
 def _merged(reports: Sequence[FileReport]) -> dict[str, ChannelReport]:

@@ -14,10 +14,13 @@ from clutchprof._build._spans import covers, spans_of, without
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
 from clutchprof.events._trip import METHOD_VERSION, analyse_trip
+from clutchprof.recordings._ahead import ahead
 from clutchprof.recordings._find import TripSource
 from clutchprof.recordings._read import read_trip
 from clutchprof.recordings._report import FileReport
 from clutchprof.recordings._stretch import Stretch
+from clutchprof.recordings._unpack import packing_of
+from clutchprof.recordings._segment_head import SEGMENT_FORMAT
 from clutchprof.store._model import AnalysedTrip, FileIdentity, Span, TripRecord
 
 # A trip's total survives the odd event with no energy; with more of them it would mislead.
@@ -40,8 +43,7 @@ class Settings:
     @cached_property
     def described(self) -> dict[str, object]:
         return {
-            # Without defaults, so that a key added in a later release outdates no stored trip.
-            "vehicle": self.vehicle.model_dump(mode="json", exclude_defaults=True),
+            "vehicle": self.vehicle.build_settings(),
             "signal_map": _short_hash(repr(self.signal_map)),
             "torque_method": self.torque_method,
             "method_version": METHOD_VERSION,
@@ -92,7 +94,8 @@ def _analyse(
     stamps = {path: stamp_of(path) for path in task.source.files}
     reading = read_trip(task.source, task.settings.signal_map, on_bytes)
     seen: list[Stretch] = []
-    stretches = _noted(without(reading, [span for part in kept for span in part.covered_s]), seen)
+    excluded = [span for part in kept for span in part.covered_s]
+    stretches = _noted(without(ahead(iter(reading)), excluded), seen)
     first = next(stretches, None)
     if first is None:
         return None
@@ -143,8 +146,8 @@ def _noted(stretches: Iterable[Stretch], seen: list[Stretch]) -> Iterator[Stretc
 def _identity(report: FileReport, size_bytes: int, stamp: str) -> FileIdentity:
     # Hashing a large plain log a second time would take a good part of the build.
     with report.path.open("rb") as file:
-        plain_text = file.read(4).isascii() and report.format == "candump"
-    as_read = plain_text and stamp_of(report.path)[1] == stamp
+        is_plain = packing_of(file.read(4)) is None and report.format != SEGMENT_FORMAT
+    as_read = is_plain and stamp_of(report.path)[1] == stamp
     return FileIdentity(
         path=report.path,
         size_bytes=size_bytes,

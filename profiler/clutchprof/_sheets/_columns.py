@@ -23,6 +23,7 @@ from clutchprof._sheets._numbers import (
     is_number,
     parse_number,
     proven_marks,
+    split_unit,
 )
 from clutchprof._sheets._workbook import Cell, Row, cell_text
 
@@ -234,16 +235,8 @@ def _check_filled(sheet: Sheet, column: Column) -> None:
             raise sheet.error(column.name, index, "is empty. Fill it in, or delete the row")
 
 
-def _split_unit(text: str) -> tuple[str, str]:
-    """A cell such as "12 kJ" carries its own unit."""
-    for at in range(1, len(text) if len(text) < 40 and not is_number(text) else 0):
-        if text[at - 1].isdigit() and is_unit(text[at:]) and is_number(text[:at]):
-            return text[:at], text[at:].strip()
-    return text, ""
-
-
 def _digits(cells: list[Cell]) -> list[str]:
-    return [_split_unit(cell)[0] for cell in cells if isinstance(cell, str)]
+    return [split_unit(cell)[0] for cell in cells if isinstance(cell, str)]
 
 
 def _number(
@@ -253,7 +246,7 @@ def _number(
     if isinstance(cell, str):
         if is_blank(cell):
             return math.nan
-        digits, own_unit = _split_unit(cell)
+        digits, own_unit = split_unit(cell)
         unit = own_unit or unit
         if mark is None and is_ambiguous(digits):
             whole, decimal = re.sub("[.,]", "", digits), digits + "0"

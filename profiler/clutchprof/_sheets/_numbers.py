@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from clutchlog._units import is_unit
+
 # What tools write where they have no value.
 BLANKS = frozenset(
     {"", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "#nv"}
@@ -35,6 +37,14 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 def is_number(text: str) -> bool:
     return any(parse_number(text, mark) is not None for mark in ".,")
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A cell such as "12 kJ" carries its own unit."""
+    for at in range(1, len(text) if len(text) < 40 and not is_number(text) else 0):
+        if text[at - 1].isdigit() and is_unit(text[at:]) and is_number(text[:at]):
+            return text[:at], text[at:].strip()
+    return text, ""
 
 
 def is_ambiguous(text: str) -> bool:

@@ -1,8 +1,9 @@
 """`clutchprof inspect`"""
 
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -30,23 +31,42 @@ def inspect(
     paths: _options.Recordings,
     vehicle: _options.VehicleFile = None,
     signals: _options.SignalsFile = None,
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Print only a signal map for a table, to edit.")
+    ] = False,
     as_json: _options.AsJson = False,
 ) -> None:
     """Say what recordings hold, and what is missing. Stores nothing."""
+    from clutchprof._build._survey import draft as draft_map
     from clutchprof._build._survey import survey
 
     settings = _options.load_settings(vehicle, signals)
+    if draft:
+        nothing = f"{paths[0]}: no table with a column left to name, so there is nothing to draft."
+        if not (text := draft_map(paths, settings)):
+            raise InputError(nothing)
+        say(text)
+        return
     with progress_bar("Reading") as progress:
         surveys, unusable = survey(paths, settings, progress)
     errors = [each.reason for each in unusable if each.is_error]
+    # A table that lacks nothing needs no map, whatever else it holds.
+    wanting = [each.files[0].path for each in surveys if each.files[0].rows and each.missing]
+    text = None
+    with suppress(InputError):  # it has been said
+        text = draft_map([*wanting, *(u.path for u in unusable if u.is_error)], settings)
+    drafted = ["A signal map to save, edit and give with --signals:", "", text] if text else []
     if not surveys:
+        if drafted and not as_json:
+            say(*drafted)
         reasons = errors or [each.reason for each in unusable]
         raise InputError("\n".join(reasons) or f"{paths[0]}: holds no recordings.")
     if as_json:
         trips: list[dict[str, Any]] = [asdict(each) for each in surveys]
-        say_json({"trips": trips, "unusable": [asdict(each) for each in unusable]})
+        say_json({"trips": trips, "unusable": [asdict(each) for each in unusable], "draft": text})
     else:
-        say("\n\n".join("\n".join(_lines(each)) for each in surveys))
+        parts = [*map(_lines, surveys), drafted]
+        say("\n\n".join("\n".join(lines) for lines in parts if lines))
     for each in unusable:
         warn(each.reason, "error" if each.is_error else "note")
     if errors:

@@ -10,6 +10,7 @@ from datetime import datetime
 
 EXIT_FAILED = 1
 EXIT_PARTLY = 3  # done, but some inputs were unreadable
+EXIT_INTERRUPTED = 130  # as a shell reports Ctrl-C
 UNKNOWN = "–"
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

@@ -1,7 +1,7 @@
 """A route in words and tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ _NAMES_SHOWN = 3
 
 
 def route_lines(view: "RouteView", launches: Sequence["Row"]) -> list[str]:
-    lines = _headline(view.summary)
+    lines = [*_headline(view.summary), f"  Recording: {losses_text(view.losses)}"]
     if launches:
         lines += ["", "Launches", *engagement_table(launches)]
     if view.summary["launches"] or any(row["n"] for row in view.variables):
@@ -46,10 +46,55 @@ def _headline(summary: "Row") -> list[str]:
         if summary["mean_launch_energy_kj"] is not None:
             parts.append(f"{number(summary['mean_launch_energy_kj'])} kJ in the mean launch")
         lines.append(f"  Clutch energy: {', '.join(parts)}")
+    if modelled := summary["modelled_launches"]:
+        which = "every launch" if modelled == summary["launches"] else count(modelled, "launch")
+        lines.append(f"  The energy of {which} is modelled from speed alone, not measured")
     for quantity in ("distance", "energy"):
         if 0 < (without := summary[f"trips_without_{quantity}"]) < summary["trips"]:
             lines.append(f"  Left out of the {quantity}, as unknown: {count(without, 'trip')}")
     return lines
+
+
+def losses_text(losses: "Row") -> str:
+    """A count that no file's format can give is left out, rather than shown as none."""
+    gaps = losses["gaps"]
+    parts = [f"{count(gaps, 'gap')} ({duration(losses['gap_s'])})" if gaps else "no gaps"]
+    for key in ("dropped_frames", "error_frames", "clock_jumps", "damaged_lines"):
+        noun = key[:-1].replace("_", " ")
+        if losses[key]:
+            parts.append(count(losses[key], noun))
+        elif losses[key] == 0 and key.endswith("frames"):
+            parts.append(f"no {noun}s")
+    return ", ".join(parts)
+
+
+def fleet_lines(views: Sequence["RouteView"]) -> list[str]:
+    header = ["route", "vehicles", "trips", "logged", "km", "launches", "per km", "kJ per km", ""]
+    rows = (
+        [
+            summary["route"],
+            number(summary["vehicles"]),
+            number(summary["trips"]),
+            duration(summary["hours"] * 3600),
+            fixed(summary["distance_km"], 1),
+            number(summary["launches"]),
+            number(summary["launches_per_km"]),
+            number(summary["energy_kj_per_km"]),
+            "; ".join(_remarks(view)),
+        ]
+        for view in views
+        for summary in [view.summary]
+    )
+    return table(header, rows, indent="")
+
+
+def _remarks(view: "RouteView") -> Iterator[str]:
+    if modelled := view.summary["modelled_launches"]:
+        yield f"energy modelled for {count(modelled, 'launch')}"
+    if 0 < (without := view.summary["trips_without_energy"]) < view.summary["trips"]:
+        yield f"energy unknown for {count(without, 'trip')}"
+    if any(view.losses.values()):
+        yield losses_text(view.losses)
 
 
 def engagement_table(events: Sequence["Row"]) -> list[str]:
@@ -145,12 +190,23 @@ def notes_of(trips: Sequence["Row"]) -> list[str]:
 
 
 def route_warnings(view: "RouteView") -> list[str]:
-    if len({trip["torque_method"] for trip in view.trips}) == 1:
-        return []
-    return [
-        "This route mixes trips built with --torque ecu and --torque clutch, whose energies are "
-        "not comparable. Build them all again with one of the two."
-    ]
+    route, warnings = view.summary["route"], []
+    if len({trip["torque_method"] for trip in view.trips}) > 1:
+        warnings.append(
+            f'Route "{route}" mixes trips built with --torque ecu and --torque clutch, whose '
+            "energies are not comparable. Build them all again with one of the two."
+        )
+    if 0 < view.summary["modelled_launches"] < view.summary["launches"]:
+        warnings.append(
+            f'Route "{route}" mixes launches whose energy is modelled with others. '
+            "Build speed-only recordings into a route of their own to keep the fits apart."
+        )
+    if view.outdated:
+        warnings.append(
+            f'The trips of route "{route}" have changed since its {" and ".join(view.outdated)} '
+            "were stored, so those are marked as outdated. Compute them again."
+        )
+    return warnings
 
 
 def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -4,25 +4,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clutchprof._arrays import Ints
-from clutchprof.recordings._frames import EXTENDED, Bytes
+from clutchprof.recordings._frames import EXTENDED, FD_LENGTHS, MAX_BUSES, MAX_STANDARD_ID, Bytes
 from clutchprof.recordings._jit import kernel
 
 # Places in the array of counts.
 FRAMES, LINES, ERRORS, REMOTES, NULS, UNREAD, BUSES, TOO_NARROW = range(8)
 COUNTS = 8
 
-MAX_BUSES = 256
 MAX_BUS_NAME_BYTES = 63
 _MAX_SECOND_DIGITS = 12  # more would overflow microseconds
 _ERROR_FLAG = 0x20000000
-_MAX_STANDARD_ID = 0x7FF
 _NUL, _TAB, _LF, _CR, _SPACE = 0, 9, 10, 13, 32
 _OPEN, _CLOSE, _HASH, _POINT, _COMMA, _UNDERSCORE, _ZERO, _R, _T = b"()#.,_0RT"
 _UPPER_CASE = 0xDF
 _NOT_HEX = 255
 _HEX = np.full(256, _NOT_HEX, np.uint8)
 _HEX[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
-_FD_LENGTHS = np.isin(np.arange(65), [*range(9), 12, 16, 20, 24, 32, 48, 64])
+_IS_LENGTH = np.isin(np.arange(65), FD_LENGTHS)
 
 
 @kernel
@@ -104,7 +102,7 @@ def parse(
             if text[at] != _HASH or at == mark or at - mark > 8 or can_id >= 2 * _ERROR_FLAG:
                 break
             extended = at - mark > 3
-            if not extended and can_id > _MAX_STANDARD_ID:
+            if not extended and can_id > MAX_STANDARD_ID:
                 break
             at += one
 
@@ -139,7 +137,7 @@ def parse(
                     at += one
                 if text[at] != _LF and text[at] != _CR:
                     break
-            if not _FD_LENGTHS[n]:
+            if not _IS_LENGTH[n]:
                 break
 
             if can_id & _ERROR_FLAG:

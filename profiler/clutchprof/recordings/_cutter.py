@@ -19,10 +19,10 @@ _PERIOD_INTERVALS = (3, 1000)  # fewer show no usual period; more only take time
 class Cutter:
     """Cuts at the ends of runs, and within a run at fixed times from its start."""
 
-    def __init__(self, runs: Sequence[Run], piece_us: int = PIECE_US) -> None:
+    def __init__(self, runs: Sequence[Run], piece_us: int = PIECE_US, gap_us: int = GAP_US) -> None:
         self.held_samples = 0
         self._runs = runs  # grows as the file is read
-        self._piece_us = piece_us
+        self._piece_us, self._gap_us = piece_us, gap_us
         self._run = 0
         self._piece = 0
         self._held: dict[str, list[Samples]] = defaultdict(list)
@@ -77,7 +77,7 @@ class Cutter:
         if len(intervals) >= fewest:
             usual_s = float(np.median(intervals[:: len(intervals) // most + 1]))
             # A message seen now and then has no period to be trusted for.
-            self._period_s[channel] = min(usual_s, max(min_stale_s, GAP_US / US_PER_S))
+            self._period_s[channel] = min(usual_s, max(min_stale_s, self._gap_us / US_PER_S))
         return stale_after_s(min_stale_s, self._period_s[channel])
 
 

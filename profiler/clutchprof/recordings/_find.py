@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,14 +10,17 @@ from clutchlog._errors import InputError
 from clutchlog._segment_format import is_segment, parse_name
 from clutchlog._text import unreadable
 from clutchprof.recordings._content import read_head
-from clutchprof.recordings._formats import FRAME_FORMATS
+from clutchprof.recordings._formats import foreign_format_of, frame_format_of
 from clutchprof.recordings._segment_head import SEGMENT_FORMAT, parse_head
+from clutchprof.recordings._table_formats import is_recording, table_format_of, why_no_table
 
 # A file with one of these endings may well be a recording, so failing to read it is an error.
 _RECORDING_SUFFIXES = {
     *(".log", ".txt", ".candump", ".asc", ".blf", ".trc", ".mf4", ".mdf"),
     *(".csv", ".tsv", ".parquet", ".xlsx", ".gz", ".zst", ".zip", ".xz", ".bz2"),
+    *(".xls", ".7z", ".mfc", ".mfe", ".mfm"),
 }
+_OTHER_SUFFIXES = {".toml", ".dbc", ".md", ".py", ".html", ".json", ".duckdb"}
 _QUOTED_CHARACTERS = 60
 
 
@@ -46,16 +49,17 @@ class Found:
     unusable: tuple[Unusable, ...]
 
 
-def find_trips(paths: Iterable[Path]) -> Found:
-    """Expand files and folders into trips, from the first bytes of each file."""
-    finder = _Finder()
+def find_trips(paths: Iterable[Path], skip: Callable[[Path], bool] = lambda _: False) -> Found:
+    """Expand files and folders into trips, from the first bytes of each file not skipped."""
+    finder = _Finder(skip)
     for path in paths:
         finder.add(Path(os.path.realpath(path)))
     return finder.found()
 
 
 class _Finder:
-    def __init__(self) -> None:
+    def __init__(self, skip: Callable[[Path], bool]) -> None:
+        self._skip = skip
         self._logs: dict[Path, TripSource] = {}
         # By trip and number: the size and path of each copy.
         self._segments: dict[str, dict[int, set[tuple[int, Path]]]] = defaultdict(dict)
@@ -109,15 +113,24 @@ class _Finder:
             size = path.stat().st_size
             if not path.is_file():
                 raise InputError(f"{path}: not a regular file. Save its content to one first.")
+            if self._skip(path):
+                return
             head = read_head(path)
-            if is_segment(head) and head.count(b"\n") < 2:
+            if (is_segment(head) or (head and parse_name(path.name))) and head.count(b"\n") < 2:
                 reason = f"{path}: the segment is cut short before its first row ends."
                 self._refuse(path, reason, _loss_is_error(path, named))
             elif is_segment(head):
                 segment = parse_head(path, head)
                 self._segments[segment.trip_key].setdefault(segment.number, set()).add((size, path))
-            elif name := next((n for n, f in FRAME_FORMATS.items() if f.recognises(head)), None):
+            elif not named and path.suffix.lower() in _OTHER_SUFFIXES:
+                self._refuse(path, f"{path}: no recording.", is_error=False)
+            elif name := frame_format_of(head):
                 self._logs[path] = TripSource(str(path), name, (path,), size)
+            elif name := table_format_of(path, head):
+                if named or is_recording(path, name, head):
+                    self._logs[path] = TripSource(str(path), name, (path,), size)
+                else:
+                    self._refuse(path, f"{path}: a table, but of no signals over time.", False)
             else:
                 self._refuse(path, _why_unknown(path, size, head), _loss_is_error(path, named))
         except OSError as error:
@@ -133,7 +146,8 @@ class _Finder:
 def _loss_is_error(path: Path, named: bool) -> bool:
     if name := parse_name(path.name):
         return name.sealed  # an open one may have lost its power before the first block
-    return named or (path.suffix.lower() in _RECORDING_SUFFIXES and path.stem.lower() != "readme")
+    is_document = path.stem.lower() in ("readme", "license", "licence", "notes")
+    return named or (path.suffix.lower() in _RECORDING_SUFFIXES and not is_document)
 
 
 def _why_unknown(path: Path, size: int, head: bytes) -> str:
@@ -141,9 +155,12 @@ def _why_unknown(path: Path, size: int, head: bytes) -> str:
     if not size:
         return f"{path}: the file is empty."
     if not start:
-        return f"{path}: the file is empty but for blanks, NUL bytes or a gzip header."
+        return f"{path}: the file is empty but for blanks, NUL bytes or a gzip or zstd header."
+    if foreign := foreign_format_of(head):
+        return f"{path}: {foreign}"
     line = start.splitlines()[0].partition(b"\0")[0].decode(errors="replace")[:_QUOTED_CHARACTERS]
     return (
-        f"{path}: not a known format; it starts with {line!r}. Readable are clutchlog segments "
-        f"and {', '.join(FRAME_FORMATS)} logs (as from `candump -l`), plain or gzipped."
+        f"{path}: not a known format; it starts with {line!r}. As a table, it "
+        f"{why_no_table(head) or 'is no xlsx workbook'}. Readable are logs of clutchlog, candump, "
+        "python-can, SavvyCAN, BusMaster and CL2000, and ASC, BLF, TRC, MF4, CSV, xlsx and Parquet."
     )

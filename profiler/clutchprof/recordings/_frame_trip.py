@@ -8,20 +8,22 @@ import numpy as np
 
 from clutchlog._errors import InputError
 from clutchlog._j1939 import pgn_of
+from clutchlog._segment_format import is_plausible_utc
 from clutchlog._signal_spec import SignalMap
+from clutchlog._table_settings import time_zone
 from clutchprof.recordings._ahead import ahead
-from clutchprof.recordings._content import BLOCK_BYTES, Content
+from clutchprof.recordings._clock_checks import refuse_a_broken_clock
+from clutchprof.recordings._coarse import unclumped
+from clutchprof.recordings._content import BLOCK_BYTES, Content, naming
 from clutchprof.recordings._cutter import PIECE_US, Cutter
 from clutchprof.recordings._decoder import BulkDecoder, Sender
 from clutchprof.recordings._frames import EXTENDED, FrameFormat, FrameTally
 from clutchprof.recordings._report import ChannelReport, FileReport
 from clutchprof.recordings._stretch import Stretch
-from clutchprof.recordings._summary import ChannelSummary, bus_losses, counted, gap_notes
+from clutchprof.recordings._summary import ChannelSummary, bus_losses, counted
+from clutchprof.recordings._table_clock import NO_ZONE_NOTE, utc_shift_s
 from clutchprof.recordings._timeline import US_PER_S, Timeline
 
-# Past these the timestamps are no clock. A piece of a busy bus holds some 2 million samples.
-MAX_CLOCK_JUMPS = 10_000
-MAX_HELD_SAMPLES = 16_000_000
 # As a log starts, a second-choice sender may be heard a few times before the first.
 _PASSING_SAMPLES = 20
 _LISTED_IDENTIFIERS = 8
@@ -43,20 +45,16 @@ class FrameTrip:
         self._tally = FrameTally()
         self._timeline = Timeline()
         self._decoder = BulkDecoder(signal_map)
-        self._cutter = Cutter(self._timeline.runs, piece_us)
+        self._piece_us = piece_us
+        self._notes: list[str] = []
         self._summary = ChannelSummary()
         self._frames = 0
 
     def stretches(self, on_position: Callable[[int], None]) -> Iterator[Stretch]:
-        for chunk in ahead(self._format.read(self._content, self._tally)):
-            self._frames += len(chunk.time_us)
-            time_us = self._timeline.place(chunk.time_us)
-            jumps_us = np.array(self._timeline.jumps_us, np.int64)
-            self._cutter.add(self._decoder.decode(chunk, time_us, jumps_us))
-            self._refuse_a_broken_clock()
-            on_position(self._content.position)
-            yield from map(self._summarised, self._cutter.take())
-        yield from map(self._summarised, self._cutter.take(finished=True))
+        try:
+            yield from self._read(on_position)
+        except InputError as error:
+            raise naming(self._path, error) from error.__cause__
 
     def reports(self) -> tuple[FileReport, ...]:
         tally, timeline, runs = self._tally, self._timeline, self._timeline.runs
@@ -95,8 +93,9 @@ class FrameTrip:
     def why_no_signals(self) -> str:
         """The message for a log that gave neither an engine speed nor a vehicle speed."""
         if not self._frames:
-            damage = "; ".join(self.reports()[0].damage) or "only remote frames"
-            return f"{self._path}: holds no data frame ({damage}). Check the bit rate and wiring."
+            damage = "; ".join(self.reports()[0].damage)
+            cause = f" ({damage})" if damage else ""
+            return f"{self._path}: holds no data frame{cause}. Check the bit rate and wiring."
         if not self._decoder.senders:
             return (
                 f"{self._path}: no frame matches a message of {self._map.label}, so there is no "
@@ -110,14 +109,31 @@ class FrameTrip:
             "bus with the ignition on, or name this vehicle's signals with --signals."
         )
 
-    def _refuse_a_broken_clock(self) -> None:
-        if len(self._timeline.jumps_us) > MAX_CLOCK_JUMPS:
-            fault = f"jump more than {MAX_CLOCK_JUMPS:,} times. Sort the frames by time"
-        elif self._cutter.held_samples > MAX_HELD_SAMPLES:
-            fault = "hardly advance. Record with absolute times, as `candump -l` does"
-        else:
-            return
-        raise InputError(f"{self._path}: the timestamps {fault}.")
+    def _read(self, on_position: Callable[[int], None]) -> Iterator[Stretch]:
+        chunks = unclumped(ahead(self._format.read(self._content, self._tally)), self._notes)
+        self._timeline = Timeline(dates_jumps=not self._tally.has_start)
+        cutter = Cutter(self._timeline.runs, self._piece_us)
+        shift_us = None
+        for chunk in chunks:
+            if shift_us is None:
+                shift_us = self._shift_to_utc_us(int(chunk.time_us[0]))
+            self._frames += len(chunk)
+            time_us = self._timeline.place(chunk.time_us + shift_us if shift_us else chunk.time_us)
+            jumps_us = np.array(self._timeline.jumps_us, np.int64)
+            cutter.add(self._decoder.decode(chunk, time_us, jumps_us))
+            refuse_a_broken_clock(self._timeline, cutter)
+            on_position(self._content.position)
+            yield from map(self._summarised, cutter.take())
+        yield from map(self._summarised, cutter.take(finished=True))
+
+    def _shift_to_utc_us(self, clock_us: int) -> int:
+        if not self._tally.is_local or not is_plausible_utc(clock_us / US_PER_S):
+            return 0
+        if self._map.table.time_zone is None:
+            self._notes.append(NO_ZONE_NOTE)
+            return 0
+        zone = time_zone(self._map.table.time_zone)
+        return round(utc_shift_s(zone, clock_us / US_PER_S) * US_PER_S)
 
     def _summarised(self, stretch: Stretch) -> Stretch:
         for name, series in stretch.channels.items():
@@ -142,10 +158,10 @@ class FrameTrip:
 
     def _time_notes(self) -> Iterator[str]:
         timeline = self._timeline
-        yield from gap_notes(timeline.gaps, timeline.gap_us / US_PER_S)
-        if jumps_us := timeline.jumps_us:
-            first_s = jumps_us[0] / US_PER_S
-            yield f"{counted(len(jumps_us), 'clock jump')}, the first at {first_s:,.0f} s"
+        yield from self._notes
+        yield from timeline.notes()
+        if others := self._tally.other_records:
+            yield f"left out {counted(others, 'record')} of status, statistics or other kinds"
         if any(run.epoch_unix_s is None for run in timeline.runs):
             yield "some or all timestamps are no plausible date, so UTC is unknown there"
 

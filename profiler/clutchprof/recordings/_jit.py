@@ -14,3 +14,9 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, nogil=True)(function))
     except RuntimeError:  # no folder to write the cache to
         return cast(_Function, numba.njit(nogil=True)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """A part of a kernel that allocates nothing, and so need not count references to arrays."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))

@@ -7,8 +7,11 @@ from clutchlog._errors import InputError
 from clutchlog._signal_spec import SignalMap
 from clutchprof.recordings._find import TripSource
 from clutchprof.recordings._formats import FRAME_FORMATS
+from clutchprof.recordings._mf4 import NoFramesError
 from clutchprof.recordings._report import FileReport
 from clutchprof.recordings._stretch import Stretch
+from clutchprof.recordings._table_formats import MF4 as DECODED_MF4
+from clutchprof.recordings._table_formats import TABLE_FORMATS
 
 # With none of these, a recording says nothing of the driveline.
 _SPEED_CHANNELS = {
@@ -45,17 +48,25 @@ class TripReading:
         self._position = 0
 
     def __iter__(self) -> Iterator[Stretch]:
-        trip = self._open()
-        yield from trip.stretches(self._advance)
+        trip = self._open(self._source.format)
+        try:
+            yield from trip.stretches(self._advance)
+        except NoFramesError:  # only opening an MDF file shows which kind it is
+            trip = self._open(DECODED_MF4)
+            yield from trip.stretches(self._advance)
         self._advance(self._source.size_bytes)
         self.reports = trip.reports()
         held = {channel.channel for report in self.reports for channel in report.channels}
         if self._require_signals and not held & _SPEED_CHANNELS:
             raise InputError(trip.why_no_signals())
 
-    def _open(self) -> _Trip:
-        # Imported here because both bring numba, which is slow to load.
-        if frame_format := FRAME_FORMATS.get(self._source.format):
+    def _open(self, name: str) -> _Trip:
+        # Imported here because each brings numba, which is slow to load.
+        if name in TABLE_FORMATS:
+            from clutchprof.recordings._table_trip import TableTrip
+
+            return TableTrip(self._source.files[0], name, self._map)
+        if frame_format := FRAME_FORMATS.get(name):
             from clutchprof.recordings._frame_trip import FrameTrip
 
             return FrameTrip(self._source.files[0], frame_format, self._map)

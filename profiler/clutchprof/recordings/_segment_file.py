@@ -10,11 +10,12 @@ from clutchlog import _segment_format as fmt
 from clutchlog._errors import InputError
 from clutchlog._text import unreadable
 from clutchprof._arrays import Floats
-from clutchprof.recordings._content import GZIP_MAGIC, Content, read_head
+from clutchprof.recordings._content import Content, read_head
 from clutchprof.recordings._segment_head import SegmentHead, parse_head
 from clutchprof.recordings._segment_kernel import parse_rows
 from clutchprof.recordings._summary import counted
 
+GZIP_MAGIC = b"\x1f\x8b"
 _MEMBER_START = GZIP_MAGIC + b"\x08"
 
 

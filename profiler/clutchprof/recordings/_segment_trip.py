@@ -93,6 +93,10 @@ class SegmentTrip:
         damage = [*segment.damage, *bus_losses(dropped, errors)]
         if lines := self._count(segment, fmt.DAMAGED_LINES):
             damage.append(f"the replayed log had {counted(lines, 'damaged line')}")
+        if faults := self._count(segment, fmt.BUS_FAULTS):
+            damage.append(f"a bus went down or bus-off {counted(faults, 'time')}")
+        if rows := self._count(segment, fmt.LOST_ROWS):
+            damage.append(f"the logger lost {counted(rows, 'row')} while its disk took nothing")
         if (missing := segment.head.number - self._number - 1) > 0:
             damage.append(f"the trip lacks {counted(missing, 'segment')} before this one")
         notes = gap_notes(len(gaps_s), sum(gaps_s))

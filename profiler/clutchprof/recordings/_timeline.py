@@ -1,5 +1,6 @@
 """From a recorder's clock to trip time, which increases and has no wild leaps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from clutchlog._segment_format import is_plausible_utc
 from clutchprof._arrays import Ints
 from clutchprof.recordings._jit import kernel
+from clutchprof.recordings._summary import counted, gap_notes
 
 US_PER_S = 1_000_000
 # Recorders that merge several queues write frames some tens of milliseconds out of order.
@@ -31,7 +33,8 @@ class Run:
 class Timeline:
     """Takes timestamps in file order. The last of `runs` is still growing."""
 
-    def __init__(self) -> None:
+    def __init__(self, longest_step_us: int = GAP_US, dates_jumps: bool = True) -> None:
+        self._longest_step_us, self._dates_jumps = longest_step_us, dates_jumps
         self.runs: list[Run] = []
         self.jumps_us: list[int] = []  # where the runs after clock jumps start
         self.gaps = 0
@@ -45,12 +48,17 @@ class Timeline:
         while done < len(clock_us):
             if self.runs:
                 run = self.runs[-1]
-                done, run.end_us = _follow(
-                    clock_us, trip_us, done, self._offset_us, run.start_us, run.end_us
-                )
+                bounds = run.start_us, run.end_us, self._longest_step_us
+                done, run.end_us = _follow(clock_us, trip_us, done, self._offset_us, *bounds)
             if done < len(clock_us):
                 self._start_run(int(clock_us[done]))
         return trip_us
+
+    def notes(self) -> Iterator[str]:
+        yield from gap_notes(self.gaps, self.gap_us / US_PER_S)
+        if self.jumps_us:
+            first_s = self.jumps_us[0] / US_PER_S
+            yield f"{counted(len(self.jumps_us), 'clock jump')}, the first at {first_s:,.0f} s"
 
     def _start_run(self, clock_us: int) -> None:
         start_us = 0
@@ -65,18 +73,24 @@ class Timeline:
                 self.jumps_us.append(end_us + step_us)
             start_us = end_us + step_us
         self._offset_us = clock_us - start_us
-        known = is_plausible_utc(clock_us / US_PER_S)
+        known = is_plausible_utc(clock_us / US_PER_S) and (self._dates_jumps or not self.jumps_us)
         self.runs.append(Run(start_us, start_us, self._offset_us / US_PER_S if known else None))
 
 
 @kernel
 def _follow(
-    clock_us: Ints, trip_us: Ints, first: int, offset_us: int, start_us: int, end_us: int
+    clock_us: Ints,
+    trip_us: Ints,
+    first: int,
+    offset_us: int,
+    start_us: int,
+    end_us: int,
+    longest_us: int,
 ) -> tuple[int, int]:
     """Fill `trip_us` as far as the run goes on. Returns where it stopped, and the run's end."""
     for i in range(first, len(clock_us)):
         time_us = clock_us[i] - offset_us
-        if time_us < end_us - REORDER_US or time_us > end_us + GAP_US:
+        if time_us < end_us - REORDER_US or time_us > end_us + longest_us:
             return i, end_us
         trip_us[i] = max(time_us, start_us)
         end_us = max(end_us, time_us)

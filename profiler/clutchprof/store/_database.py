@@ -19,7 +19,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from clutchlog._errors import InputError
 from clutchprof.store import _schema
-from clutchprof.store._lock import RETRY_S, writer_lock
+from clutchprof.store._lock import RETRY_S, LockedError, writer_lock
 
 # Long enough for another program's short update; one left open is better named than waited for.
 LOCK_WAIT_S = 5.0
@@ -99,6 +99,20 @@ def writing(path: Path) -> Iterator[Draft]:
         raise InputError(f"{path}: cannot be written, and is as it was: {error}") from error
 
 
+@contextmanager
+def transaction(db: Connection) -> Iterator[None]:
+    """All of it or none. A failure of the disk is told apart from one of the rows, as OSError."""
+    db.begin()
+    try:
+        yield
+        db.commit()
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise OSError(str(error)) from error
+    except Exception:
+        db.rollback()
+        raise
+
+
 def check_writable(path: Path) -> None:
     """Refuse early what `writing` would refuse only after the recordings were read."""
     target = path.resolve()
@@ -169,7 +183,7 @@ def _open(path: Path, *, read_only: bool) -> Connection:
 
 def _locked(path: Path, error: duckdb.Error) -> InputError:
     holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
-    return InputError(
+    return LockedError(
         f"{path}: locked by {holder[1] if holder else 'another program'}. Close the database "
         "there, or open it read-only (duckdb -readonly), then run this again."
     )

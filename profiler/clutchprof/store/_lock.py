@@ -13,6 +13,11 @@ from clutchlog._errors import InputError
 QUEUE_WAIT_S = 60.0
 RETRY_S = 0.05
 
+
+class LockedError(InputError):
+    """Another process is writing. Nothing was changed, and trying later may work."""
+
+
 if sys.platform == "win32":
     import msvcrt
 
@@ -35,7 +40,7 @@ def writer_lock(database: Path) -> Iterator[None]:
     deadline = time.monotonic() + QUEUE_WAIT_S
     while (descriptor := _try_lock(path)) is None:
         if time.monotonic() > deadline:
-            raise InputError(
+            raise LockedError(
                 f"{database}: another clutchprof ({_holder(path)}) has been writing to it for "
                 f"over {QUEUE_WAIT_S:.0f} s. Let it finish, then run this again."
             )

@@ -37,6 +37,17 @@ class TripRecord:
     content_hashes: frozenset[str]
 
 
+@dataclass(frozen=True)
+class RepeatedFile:
+    """A file that was found to hold nothing but what a stored trip has."""
+
+    route: str
+    trip_id: str
+    path: Path
+    file_stamp: str
+    settings_hash: str
+
+
 class LaunchMark(NamedTuple):
     offset_s: float
     start_unix_s: float | None

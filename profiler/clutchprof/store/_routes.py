@@ -18,6 +18,8 @@ class RouteView:
     variables: list[Row]  # each with its median and its chosen fit
     correlations: list[Row]
     trips: list[Row]  # each with its files
+    losses: Row  # over all recordings: gaps, dropped frames and the like
+    outdated: list[str]  # the tables with results that were stored before the trips last changed
 
 
 def route_summaries(db: Connection) -> list[Row]:
@@ -68,6 +70,12 @@ def route_view(db: Connection, route: str) -> RouteView:
             [route],
         ),
         trips=select(db, _TRIPS, [route]),
+        losses=select(db, _LOSSES, [route])[0],
+        outdated=[
+            table
+            for table in tables_with(db, "route", "outdated")
+            if select(db, f"SELECT 1 FROM {table} WHERE route = ? AND outdated LIMIT 1", [route])
+        ],
     )
 
 
@@ -89,6 +97,12 @@ _VARIABLES = """
     LEFT JOIN route_quantiles q ON q.route = v.route AND q.variable = v.variable
         AND abs(q.probability - 0.5) < 1e-9
     WHERE v.route = ? ORDER BY v.rowid
+"""
+_LOSSES = """
+    SELECT sum(gaps) AS gaps, sum(gap_s) AS gap_s, sum(clock_jumps) AS clock_jumps,
+        sum(dropped_frames) AS dropped_frames, sum(error_frames) AS error_frames,
+        sum(damaged_lines) AS damaged_lines
+    FROM recordings WHERE route = ?
 """
 _TRIPS = """
     SELECT t.* EXCLUDE (route, covered_s, settings, settings_hash),

@@ -8,16 +8,16 @@ from typing import Any
 from duckdb import DuckDBPyConnection as Connection
 
 from clutchprof._plain import plain
+from clutchprof.store._schema import literal
 
 Row = dict[str, Any]
 
-# Bounds the text that is held for one INSERT to some tens of megabytes.
-BATCH_ROWS = 20_000
-_encode = json.JSONEncoder(allow_nan=False, default=plain, separators=(",", ":")).encode
+# Bounds the text that is held for one INSERT to some megabytes.
+BATCH_ROWS = 5_000
 
 
 def insert(db: Connection, table: str, rows: Iterable[Mapping[str, object]]) -> None:
-    """Insert in bulk. The rows travel as one text of JSON lines, which needs no pandas."""
+    """Insert in bulk. The rows travel as one JSON text, which needs no pandas."""
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH_ROWS)):
         columns = db.execute(f"FROM {table} LIMIT 0").description
@@ -25,17 +25,17 @@ def insert(db: Connection, table: str, rows: Iterable[Mapping[str, object]]) -> 
         if unknown := batch[0].keys() - types.keys():
             raise ValueError(f"{table} has no column for {sorted(unknown)}")
         db.execute(
-            f"INSERT INTO {table} BY NAME SELECT unnest(from_json_strict(line, ?)) "
-            "FROM (SELECT unnest(string_split(?, chr(10))) AS line)",
-            [json.dumps(types), "\n".join(map(_json_line, batch))],
+            f"INSERT INTO {table} BY NAME SELECT unnest(row) FROM (SELECT "
+            f"unnest(from_json_strict(text, {literal(json.dumps([types]))})) AS row "
+            "FROM (SELECT unnest(?) AS text))",
+            [[_json(batch)]],
         )
 
 
-def _json_line(row: Mapping[str, object]) -> str:
-    try:
-        return _encode(row)
-    except ValueError:  # a NaN: rare, so worth no search of every row
-        return _encode(plain(row))
+def _json(rows: list[Mapping[str, object]]) -> str:
+    from pydantic_core import to_json  # writes numbers ten times as fast as json does
+
+    return to_json(rows, inf_nan_mode="null", fallback=plain).decode()
 
 
 def select(db: Connection, query: str, parameters: Sequence[object] = ()) -> list[Row]:

@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from datetime import datetime, timedelta
+from operator import attrgetter
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
 from clutchlog import __version__
 from clutchprof.events._model import Engagement
-from clutchprof.store._model import AnalysedTrip, FileIdentity, LaunchMark, TripRecord
+from clutchprof.store._model import AnalysedTrip, FileIdentity, LaunchMark, RepeatedFile, TripRecord
 from clutchprof.store._rows import Row, insert, select
 from clutchprof.store._schema import tables_with
 from clutchprof.store._usage import engagement_id, insert_usage
 
 _EVENT_COLUMNS = [field.name for field in fields(Engagement) if field.name != "start_unix_s"]
+_event_values = attrgetter(*_EVENT_COLUMNS)
 
 
 def insert_trips(db: Connection, route: str, trips: Sequence[AnalysedTrip]) -> None:
@@ -65,6 +67,23 @@ def stored_trips(db: Connection, route: str) -> list[TripRecord]:
     ]
 
 
+def insert_repeats(db: Connection, files: Sequence[RepeatedFile]) -> None:
+    """Each takes the place of what was known of its path. One whose trip is gone is dropped."""
+    if files:
+        [(last,)] = db.execute("SELECT coalesce(max(rowid), -1) FROM repeated_files").fetchall()
+        insert(db, "repeated_files", (vars(f) | {"path": path_text(f.path)} for f in files))
+        db.execute(
+            "DELETE FROM repeated_files WHERE trip_id NOT IN (SELECT trip_id FROM trips) "
+            f"OR rowid <= {last} AND (route, path) IN "
+            f"(SELECT (route, path) FROM repeated_files WHERE rowid > {last})"
+        )
+
+
+def repeated_files(db: Connection, route: str) -> list[RepeatedFile]:
+    rows = select(db, "FROM repeated_files WHERE route = ?", [route])
+    return [RepeatedFile(path=Path(row.pop("path")), **row) for row in rows]
+
+
 def launch_marks(db: Connection, trip_id: str) -> list[LaunchMark]:
     query = "SELECT offset_s, epoch(start_utc), energy_kj FROM launches WHERE trip_id = ?"
     return [LaunchMark(*row) for row in db.execute(f"{query} ORDER BY 1", [trip_id]).fetchall()]
@@ -97,7 +116,7 @@ def _trip_rows(trip: AnalysedTrip) -> Iterator[Row]:
 
 def _recording_rows(trip: AnalysedTrip) -> Iterator[Row]:
     for file, report in zip(trip.record.files, trip.reports, strict=True):
-        row = asdict(report) | asdict(file)
+        row = vars(report) | vars(file)
         row["path"] = path_text(file.path)
         row["table_rows"] = row.pop("rows")
         row["start_utc"] = _utc(row.pop("start_unix_s"))
@@ -108,7 +127,7 @@ def _recording_rows(trip: AnalysedTrip) -> Iterator[Row]:
 
 def _engagement_rows(trip: AnalysedTrip) -> Iterator[Row]:
     for index, event in enumerate(trip.usage.engagements):
-        row = {name: getattr(event, name) for name in _EVENT_COLUMNS}
+        row = dict(zip(_EVENT_COLUMNS, _event_values(event), strict=True))
         row["engagement_id"] = engagement_id(trip.record.trip_id, index)
         yield row | {"start_utc": _utc(event.start_unix_s)}
 

@@ -12,6 +12,13 @@ from clutchprof.store._model import AnalysedTrip
 from clutchprof.store._rows import Row, insert
 
 _LARGEST = 1e8  # fits every trace column; only a wrongly scaled signal exceeds it
+_TRACE_DECIMALS = {
+    "engine_speed_rpm": 0,
+    "shaft_speed_rpm": 0,
+    "clutch_torque_nm": 0,
+    "energy_j": 0,
+    "vehicle_speed_kmh": 1,
+}
 
 
 def engagement_id(trip_id: str, index: int) -> str:
@@ -35,30 +42,30 @@ def _metric_rows(trip: AnalysedTrip) -> Iterator[Row]:
 
 
 def _trace_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    for index, trace in enumerate(trip.usage.traces):
-        yield {
+    traces = trip.usage.traces
+    columns = {
+        name: _samples([getattr(trace, name) for trace in traces], decimals)
+        for name, decimals in _TRACE_DECIMALS.items()
+    }
+    for index, trace in enumerate(traces):
+        yield {name: next(samples) for name, samples in columns.items()} | {
             "engagement_id": engagement_id(trip.record.trip_id, index),
             "from_s": trace.from_s,
             "step_s": trace.step_s,
-            "engine_speed_rpm": _samples(trace.engine_speed_rpm),
-            "shaft_speed_rpm": _samples(trace.shaft_speed_rpm),
-            "clutch_torque_nm": _samples(trace.clutch_torque_nm),
-            "energy_j": _samples(trace.energy_j),
-            "vehicle_speed_kmh": _samples(trace.vehicle_speed_kmh, decimals=1),
         }
 
 
-def _samples(values: Floats | None, decimals: int = 0) -> list[float | None] | None:
-    """Rounded, since whole numbers take a fraction of the space."""
-    if values is None:
-        return None
-    valid = np.abs(values) < _LARGEST
-    if not decimals and valid.all():
-        return list(np.rint(values).astype(np.int32).tolist())
-    return [
-        round(value, decimals or None) if ok else None
-        for value, ok in zip(values.tolist(), valid.tolist(), strict=True)
-    ]
+def _samples(series: Sequence[Floats | None], decimals: int) -> Iterator[list[float | None] | None]:
+    """Rounded, since whole numbers take a fraction of the space; and all at once, for speed."""
+    values = np.concatenate([np.empty(0), *(each for each in series if each is not None)])
+    invalid = ~(np.abs(values) < _LARGEST)
+    values = np.where(invalid, 0, values).round(decimals)
+    listed = (values if decimals else values.astype(np.int32)).tolist()
+    for index in np.flatnonzero(invalid).tolist():
+        listed[index] = None
+    end = 0
+    for each in series:
+        yield None if each is None else listed[end : (end := end + len(each))]
 
 
 def _track_rows(trip: AnalysedTrip) -> Iterator[Row]:

@@ -57,6 +57,14 @@ CREATE TABLE recordings ( -- One row per input file.
     missing_channels JSON -- Channels of the signal map with no valid sample.
 );
 
+CREATE TABLE repeated_files ( -- One row per file that held nothing new, such as a copy. It is not read again.
+    route VARCHAR NOT NULL, -- The route's name.
+    trip_id VARCHAR NOT NULL, -- The stored trip that holds its drive.
+    path VARCHAR NOT NULL, -- Where the file was when it was read.
+    file_stamp VARCHAR NOT NULL, -- Its size and change times then.
+    settings_hash VARCHAR NOT NULL -- Fingerprint of the settings that it was given with.
+);
+
 CREATE TABLE engagements ( -- One row per slip event of the clutch.
     route VARCHAR NOT NULL, -- The route's name.
     vehicle VARCHAR, -- The vehicle's name.

@@ -55,7 +55,8 @@ def test_the_same_content_changes_nothing_wherever_it_lies(build, log, database,
 
 def test_an_unchanged_file_is_not_read_again(build, log, monkeypatch):
     build(log)
-    monkeypatch.setattr(_run, "run_task", None)
+    monkeypatch.setattr("clutchprof._build._runner.run_task", None)
+    monkeypatch.setattr("clutchprof.recordings._find.read_head", None)
     monkeypatch.setattr("clutchprof._build._files.hash_of", None)
     assert build(log) == ["unchanged"]
 

@@ -7,7 +7,7 @@ import pytest
 from clutchlog._config import Settings as LoggerSettings
 from clutchlog._replay import replay_log
 from clutchlog._segment_format import whole_blocks
-from clutchprof._build import _run
+from clutchprof._build import _run, _runner
 from clutchprof.cli._options import load_settings
 from tests.support.short_log import CYCLE_S, write_log, write_vehicle
 from tests.support.stored import query
@@ -98,13 +98,13 @@ def test_new_settings_cannot_reach_a_part_whose_segments_are_gone(segments, data
 def test_segments_that_another_build_stores_meanwhile_are_joined(
     segments, database, whole, monkeypatch
 ):
-    run_task = _run.run_task
+    run_task = _runner.run_task
 
     def overtaken(*arguments):
-        monkeypatch.setattr(_run, "run_task", run_task)
+        monkeypatch.setattr(_runner, "run_task", run_task)
         build(database, *segments[:2])
         return run_task(*arguments)
 
-    monkeypatch.setattr(_run, "run_task", overtaken)
+    monkeypatch.setattr(_runner, "run_task", overtaken)
     build(database, *segments[1:])
     assert query(database, EVENTS) == whole

@@ -14,7 +14,7 @@ def test_folders_are_searched_in_order_and_content_decides(tmp_path):
     for name in ("b.log", "a/odd.blf", "._b.log"):
         (tmp_path / name).write_text("A title\n" + engine(T0, 600))
     (tmp_path / "bus.toml").write_text("mass_kg = 1")
-    (tmp_path / "c.asc").write_text("date Mon Jun 01")
+    (tmp_path / "c.asc").write_text("Some words")
     (tmp_path / "bus_t000001_s0001.open.csv.gz").touch()
     found = find_trips([tmp_path, tmp_path / "b.log"])
     assert [(t.files[0].name, t.format) for t in found.trips] == [
@@ -34,7 +34,10 @@ def test_folders_are_searched_in_order_and_content_decides(tmp_path):
         (bytes(999), "is empty"),
         (gzip.compress(b""), "is empty"),
         (b"\x1f\x8b rubbish", "gzip"),
-        (b"LOGG\x90\0", "not a known format.*LOGG"),
+        (b"RIFF\x90\0", "not a known format.*RIFF"),
+        (b"@ TEXT @ 2 @ 64 @", "CAN Bus Analyzer"),
+        (b"  can0  123   [1]  00\n", "no times"),
+        (b"PK\x03\x04", "zip archive"),
     ],
 )
 def test_a_named_file_that_is_no_recording_says_why(tmp_path, content, reason):

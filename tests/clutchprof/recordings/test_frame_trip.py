@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from clutchlog._errors import InputError
 from clutchlog._signal_map import load_signal_map
-from clutchprof.recordings import _frame_trip
+from clutchprof.recordings import _clock_checks
 from clutchprof.recordings._candump import CANDUMP
 from clutchprof.recordings._find import find_trips
 from clutchprof.recordings._frame_trip import FrameTrip
@@ -145,7 +145,7 @@ def test_a_useless_log_says_what_it_holds(path, lines, message):
     [("MAX_CLOCK_JUMPS", -9, "jump more than"), ("MAX_HELD_SAMPLES", 0, "hardly advance")],
 )
 def test_timestamps_that_are_no_clock_are_refused(path, monkeypatch, limit, step_s, message):
-    monkeypatch.setattr(_frame_trip, limit, 10)
+    monkeypatch.setattr(_clock_checks, limit, 10)
     with pytest.raises(InputError, match=message):
         read(path, [engine(T0 + i * step_s, 600) for i in range(20)])
 

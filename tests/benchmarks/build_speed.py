@@ -1,0 +1,182 @@
+"""The whole `clutchprof build` process against its speed and memory targets.
+
+    python -m tests.benchmarks.build_speed [candump] [segments] [scaling] [--hours 16]
+
+Inputs are simulated, unless --source names a candump log to repeat. With --keep FOLDER they are
+made once and used again. Each time is the best of --repeats runs, by the wall clock.
+"""
+
+import argparse
+import multiprocessing
+import os
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+CLUTCHPROF = [sys.executable, "-c", "from clutchprof.cli._main import main; exit(main())"]
+# An installed package comes compiled.
+ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+
+# As quick as the two can be used: one dictionary look-up a frame, and nothing kept.
+DECODE = """
+import sys, time, can, cantools
+from clutchlog._j1939 import pgn_of
+from clutchlog._signal_map import DEFAULT_DBC
+by_pgn = {pgn_of(m.frame_id): m for m in cantools.database.load_file(DEFAULT_DBC).messages}
+by_id = {}
+with can.CanutilsLogReader(sys.argv[1]) as reader:
+    for frame in reader:
+        if frame.arbitration_id not in by_id:
+            by_id[frame.arbitration_id] = by_pgn.get(pgn_of(frame.arbitration_id))
+        if message := by_id[frame.arbitration_id]:
+            message.decode(frame.data, decode_choices=False, allow_truncated=True)
+"""
+LOAD = """
+import sys, duckdb
+duckdb.connect().execute("CREATE TABLE t AS FROM read_csv(?)", [sys.argv[1:]])
+"""
+
+
+@dataclass(frozen=True, order=True)
+class Cost:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float  # of the process and its workers together
+
+    def __str__(self):
+        return f"{self.wall_s:.2f} s ({self.cpu_s:.1f} s of CPU, {self.peak_mb:.0f} MB)"
+
+
+def measure(*command):
+    before, start, peak = psutil.Process().cpu_times(), time.perf_counter(), 0
+    with tempfile.TemporaryFile() as output:
+        process = psutil.Popen(
+            list(map(str, command)), stdout=output, stderr=output, env=ENVIRONMENT
+        )
+        family, samples = [process], 0
+        while process.poll() is None:
+            try:
+                if (samples := samples + 1) % 20 == 0:
+                    family = [process, *process.children()]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            except psutil.Error:
+                family = [process]
+            time.sleep(0.02)
+        wall_s, after = time.perf_counter() - start, psutil.Process().cpu_times()
+        if process.returncode:
+            output.seek(0)
+            raise SystemExit(output.read().decode())
+    cpu_s = sum(after[2:4]) - sum(before[2:4])
+    return Cost(wall_s, cpu_s, peak / 1e6)
+
+
+def apart(function, *arguments):
+    """Makes inputs in another process, so that this one stays small and idle."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _make_log(path, hours, source):
+    from tests.benchmarks import long_logs
+
+    lines, _ = long_logs.drive(path.parent, source)
+    long_logs.write_log(path.with_suffix(".part"), lines, hours)
+    path.with_suffix(".part").rename(path)
+
+
+def _make_segments(log, folder):
+    from tests.benchmarks import long_logs
+
+    long_logs.write_segments(log, folder.with_suffix(".part"), "bus")
+    folder.with_suffix(".part").rename(folder)
+
+
+class Bench:
+    def __init__(self, folder, source, repeats):
+        self.folder, self._source, self._repeats = folder, source, repeats
+
+    def log(self, hours):
+        path = self.folder / f"{hours:g}h.log"
+        if not path.exists():
+            apart(_make_log, path, hours, self._source)
+        return path
+
+    def segments(self, hours):
+        folder = self.folder / f"{hours * 60:.0f}min-segments"
+        if not folder.exists():
+            apart(_make_segments, self.log(hours), folder)
+        return folder
+
+    def best(self, *command):
+        return min(measure(*command) for _ in range(self._repeats))
+
+    def build(self, *arguments):
+        database, vehicle = self.folder / "bench.duckdb", self.folder / "simulated-bus.toml"
+        options = ["--db", database, *(["--vehicle", vehicle] if vehicle.exists() else [])]
+        costs = []
+        for _ in range(self._repeats):
+            database.unlink(missing_ok=True)
+            costs.append(measure(*CLUTCHPROF, "build", *arguments, *options))
+        return min(costs)
+
+
+def candump(bench, hours):
+    log = bench.log(hours)
+    with log.open("rb") as file:
+        frames = sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b""))
+    ours, theirs = bench.build(log, "--route", "r"), measure(sys.executable, "-c", DECODE, log)
+    print(f"candump, {hours:g} h, {frames:,} frames: build {ours}")
+    print(f"  python-can and cantools {theirs}")
+    print(f"  {theirs.wall_s / ours.wall_s:.1f} times as fast; the target is at least 20")
+
+
+def segments(bench, hours):
+    """One run of the logger, then a week of them. The copies count as different routes."""
+    for length, copies in ((hours / 10, 1), (hours, 1), (hours, 7)):
+        folder = bench.segments(length)
+        files = sorted(folder.rglob("*.csv.gz"))
+        fleet = bench.folder / "fleet.toml"
+        entry = '[[recordings]]\nroute = "r{}"\npaths = ["{}"]\n'
+        fleet.write_text("".join(entry.format(n, folder.name) for n in range(copies)))
+        ours = bench.build("--fleet", fleet) if copies > 1 else bench.build(folder, "--route", "r")
+        theirs = bench.best(sys.executable, "-c", LOAD, *files * copies)
+        print(f"segments, {copies} × {length:g} h, {len(files) * copies} files: build {ours}")
+        print(f"  DuckDB's read_csv {theirs}")
+        print(f"  {ours.wall_s / theirs.wall_s:.1f} times as long; the target is at most 2")
+
+
+def scaling(bench, hours):
+    small, large = (bench.build(bench.log(h), "--route", "r") for h in (hours / 10, hours))
+    print(f"scaling: {hours / 10:g} h {small}; {hours:g} h {large}")
+    print(f"  {large.wall_s / small.wall_s:.1f} times as long; the target is at most 11")
+
+
+PARTS = {part.__name__: part for part in (candump, segments, scaling)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", choices=[[], *PARTS])
+    parser.add_argument("--hours", type=float, default=16)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--source", type=Path)
+    parser.add_argument("--keep", type=Path)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.keep or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        bench = Bench(folder, options.source, options.repeats)
+        for warm_up in (bench.log(0.1), bench.segments(0.1)):  # compiles the kernels
+            measure(*CLUTCHPROF, "build", warm_up, "--route", "r", "--db", f"{scratch}/w.duckdb")
+            Path(scratch, "w.duckdb").unlink()
+        for name in options.parts or PARTS:
+            PARTS[name](bench, options.hours)
+
+
+if __name__ == "__main__":
+    main()
