@@ -6,8 +6,9 @@ MODULUS_MPA = 207_000.0
 POISSON_RATIO = 0.3
 # At this cone height over thickness, the force is nearly constant around flat.
 CONSTANT_FORCE_RATIO = 1.414
-# Of the cone height: where a constant-force spring stays within 1 % of its force at flat.
+# Of the cone height: where such a spring stays this close to its force at flat.
 WORKING_RANGE = (0.8, 1.2)
+CONSTANT_WITHIN_PCT = 1.0
 
 
 def force_n(

@@ -8,6 +8,7 @@ import math
 
 # For a given outer radius and peak pressure, uniform wear carries the most torque here.
 BEST_RADIUS_RATIO = 1 / math.sqrt(3)
+USUAL_RADIUS_RATIOS = (0.45, 0.80)
 
 
 def uniform_pressure_radius_mm(outer_diameter_mm: float, inner_diameter_mm: float) -> float:

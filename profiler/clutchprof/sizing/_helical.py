@@ -9,6 +9,8 @@ SHEAR_OVER_TENSILE = 0.67
 PEENED_ENDURANCE_MPA = 465.0
 UNPEENED_ENDURANCE_MPA = 310.0
 ENDURANCE_MAX_WIRE_MM = 10.0
+# Coil over wire diameter. Tighter is hard to wind, and wider buckles and tangles.
+USUAL_INDEX = (4.0, 12.0)
 
 
 @dataclass(frozen=True)

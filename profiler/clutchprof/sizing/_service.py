@@ -28,3 +28,7 @@ def starts_factor(starts_per_hour: float) -> float | None:
 
 def shaft_torque_nm(power_kw: float, speed_rpm: float) -> float:
     return power_kw * 1000 / (speed_rpm * math.pi / 30)
+
+
+def spring_force_n(torque_nm: float, radius_mm: float, springs: int) -> float:
+    return torque_nm * 1000 / radius_mm / springs
