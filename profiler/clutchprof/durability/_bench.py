@@ -1,0 +1,97 @@
+"""A lining's wear test: one row per stage, at one energy and temperature."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from clutchlog._errors import InputError
+from clutchprof._arrays import Floats
+from clutchprof._sheets._columns import Column, Sheet, read_columns
+
+MM_PER_RATE_AND_ENERGY = 1e-8  # mm³/MJ times J/cm², as one face's loss in mm
+BENCH_FACES = 2  # a stage's wear_mm is the loss of both
+MAX_DISAGREEMENT = 0.1  # rounding a loss to 0.01 mm explains no more
+_FIELDS = ("specific_energy_j_cm2", "surface_temp_c", "wear_rate_mm3_mj")
+_LIMITS = {
+    "specific_energy_j_cm2": (0.1, 10_000),
+    "surface_temp_c": (-40, 1000),
+    "wear_rate_mm3_mj": (0.01, 100_000),
+    "cycles": (1, 1e9),
+    "wear_mm": (1e-5, 30),
+}
+_COLUMNS = (
+    Column("stage", aliases=("step", "etapa", "test"), kind="text", required=False, blanks=True),
+    Column("specific_energy_j_cm2", "J/cm²", ("energy per area", "energia específica")),
+    Column("surface_temp_c", "°C", ("surface temperature", "temperature", "temp", "temperatura")),
+    Column("wear_rate_mm3_mj", "mm³/MJ", ("specific wear", "taxa de desgaste"), required=False),
+    Column("cycles", aliases=("engagements", "ciclos"), required=False, blanks=True),
+    Column("wear_mm", "mm", ("thickness loss", "desgaste"), required=False, blanks=True),
+    Column("energy_kj", "kJ", ("energia",), required=False, blanks=True),
+)
+
+
+@dataclass(frozen=True)
+class Bench:
+    specific_energy_j_cm2: Floats
+    surface_temp_c: Floats
+    wear_rate_mm3_mj: Floats
+
+    def __len__(self) -> int:
+        return len(self.wear_rate_mm3_mj)
+
+    def points(self) -> dict[str, list[float]]:
+        """In a fixed order and rounded, so that one lining's tables compare equal."""
+        rows = sorted(zip(*(getattr(self, name).round(6).tolist() for name in _FIELDS), strict=True))
+        return {name: [row[at] for row in rows] for at, name in enumerate(_FIELDS)}
+
+    @classmethod
+    def of(cls, points: Mapping[str, Sequence[float]]) -> "Bench":
+        return cls(*(np.array(points[name], dtype=np.float64) for name in _FIELDS))
+
+
+@dataclass(frozen=True)
+class BenchTable:
+    bench: Bench
+    stages: tuple[str, ...]
+    cycles: Floats  # NaN where the table has none, like wear_mm
+    wear_mm: Floats
+    notes: list[str]
+
+
+def stage_wear_mm(rate_mm3_mj: Floats, energy_j_cm2: Floats, cycles: Floats) -> Floats:
+    return BENCH_FACES * cycles * rate_mm3_mj * energy_j_cm2 * MM_PER_RATE_AND_ENERGY
+
+
+def read_bench(path: Path) -> BenchTable:
+    sheet = read_columns(path, _COLUMNS)
+    check_limits(sheet, _LIMITS)
+    unknown = np.full(len(sheet), np.nan)
+    energy, cycles, wear_mm = (
+        sheet.numbers.get(name, unknown) for name in ("specific_energy_j_cm2", "cycles", "wear_mm")
+    )
+    derived = wear_mm / stage_wear_mm(np.ones(len(sheet)), energy, cycles)
+    rate, notes = sheet.numbers.get("wear_rate_mm3_mj", derived), list(sheet.notes)
+    if np.isnan(rate).any():
+        raise InputError(
+            f"{sheet.place}, line {sheet.lines[int(np.isnan(rate).argmax())]}: there is no wear "
+            "rate. Add a column wear_rate_mm3_mj, or fill in both cycles and wear_mm."
+        )
+    notes += [
+        f"{sheet.place}, line {sheet.lines[row]}: the wear rate is {rate[row]:.3g} mm³/MJ, but "
+        f"cycles and wear_mm (of two faces) give {derived[row]:.3g}. The wear rate is used."
+        for row in np.flatnonzero(np.abs(derived / rate - 1) > MAX_DISAGREEMENT)
+    ]
+    stages = sheet.texts.get("stage") or tuple(str(n + 1) for n in range(len(sheet)))
+    bench = Bench(energy, sheet.numbers["surface_temp_c"], rate)
+    return BenchTable(bench, stages, cycles, wear_mm, notes)
+
+
+def check_limits(sheet: Sheet, limits: Mapping[str, tuple[float, float]]) -> None:
+    """Limits wide of any real test, which catch another unit or a lost decimal mark."""
+    for name, (low, high) in limits.items():
+        values = sheet.numbers.get(name)
+        if values is not None and (wrong := (values < low) | (values > high)).any():
+            problem = f"must be from {low:.10g} to {high:.10g} as {name}. Check it and its unit"
+            raise sheet.error(name, int(wrong.argmax()), problem)

@@ -1,0 +1,117 @@
+"""The clutch to be simulated. What its file leaves out is borrowed from an example, and said."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from clutchlog._errors import InputError
+from clutchprof._arrays import Floats
+from clutchprof._examples._find import example_file
+from clutchprof._vehicle import FACE_LINE_KEYS, Vehicle, load_vehicle
+from clutchprof.durability._bench import MM_PER_RATE_AND_ENERGY, read_bench
+from clutchprof.durability._transfer import overlaid
+from clutchprof.durability._wear import Lining, WearModel, fit_lining
+
+STAND_IN = "urban-bus-cast"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clutch:
+    name: str
+    vehicle: Vehicle  # with an area, a reserve and a thermal response
+    lining: Lining
+    model: WearModel
+    borrowed: tuple[str, ...] = ()  # what stands in for values that the file lacks
+    notes: tuple[str, ...] = ()
+
+    @property
+    def area_cm2(self) -> float:
+        assert self.vehicle.clutch.area_cm2
+        return self.vehicle.clutch.area_cm2
+
+    def face_temps_c(self, bellhousing_c: Floats) -> tuple[Floats, Floats]:
+        """Flywheel side, then pressure plate side. No face is cooler than the air around it."""
+        a, b, c, d = (getattr(self.vehicle.thermal, key) for key in FACE_LINE_KEYS)
+        return (
+            np.maximum(a * bellhousing_c + b, bellhousing_c),
+            np.maximum(c * bellhousing_c + d, bellhousing_c),
+        )
+
+    def wear_mm(self, energy_j_cm2: Floats, bellhousing_c: Floats) -> Floats:
+        """Each engagement's loss, a row per side."""
+        temps = self.face_temps_c(bellhousing_c)
+        rates = np.stack([self.model.rate_mm3_mj(energy_j_cm2, temp_c) for temp_c in temps])
+        return np.asarray(rates * energy_j_cm2 * MM_PER_RATE_AND_ENERGY)
+
+    def total_mm(self, sides_mm: Floats) -> Floats:
+        """The loss of all faces. Of several discs, half the faces are taken to be on each side."""
+        return np.asarray(sides_mm.sum(axis=0) * self.vehicle.clutch.faces / 2)
+
+    def reserves_used(self, sides_mm: Floats) -> dict[str, Floats]:
+        """The share of each known reserve that this wear takes."""
+        clutch, used = self.vehicle.clutch, {}
+        if clutch.cover_reserve_mm:
+            used["cover"] = self.total_mm(sides_mm) / clutch.cover_reserve_mm
+        if clutch.disc_reserve_mm:
+            used["disc"] = sides_mm.max(axis=0) / clutch.disc_reserve_mm
+        return used
+
+    def life_used(self, sides_mm: Floats) -> Floats:
+        return np.asarray(np.max(list(self.reserves_used(sides_mm).values()), axis=0))
+
+
+def clutch_of(name: str, vehicle: Vehicle, wear_model: str | None = None) -> Clutch:
+    vehicle, borrowed = completed(vehicle)
+    assert vehicle.lining.bench_table
+    lining, notes = load_lining(Path(vehicle.lining.bench_table))
+    reserves = {"cover": vehicle.clutch.cover_reserve_mm, "disc": vehicle.clutch.disc_reserve_mm}
+    notes += [
+        f"Without [clutch] {part}_reserve_mm, the {part} is taken not to end the life."
+        for part, reserve_mm in reserves.items()
+        if reserve_mm is None
+    ]
+    return Clutch(
+        name=name,
+        vehicle=vehicle,
+        lining=lining,
+        model=lining.model(wear_model or vehicle.lining.wear_model),
+        borrowed=tuple(borrowed),
+        notes=tuple(notes),
+    )
+
+
+def load_lining(path: Path) -> tuple[Lining, list[str]]:
+    table = read_bench(path)
+    try:
+        return fit_lining(table.bench), table.notes
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def completed(vehicle: Vehicle) -> tuple[Vehicle, list[str]]:
+    """With the stand-in's values where it has none, and the names of those."""
+    if vehicle.clutch.area_cm2 is None:
+        raise InputError(
+            "a life needs the lining's area. Give --vehicle a file with [clutch] "
+            "outer_diameter_mm and inner_diameter_mm."
+        )
+    groups = {
+        "lining": ("lining", ("bench_table",)),
+        "face temperatures": ("thermal", FACE_LINE_KEYS),
+        "cooling": ("thermal", ("inverse_u_cm2_c_w",)),
+        "wear reserves": ("clutch", ("cover_reserve_mm", "disc_reserve_mm")),
+    }
+    borrowed = []
+    for label, (section, keys) in groups.items():
+        if all(getattr(getattr(vehicle, section), key) is None for key in keys):
+            source = getattr(_stand_in(), section)
+            vehicle = overlaid(vehicle, {section: {key: getattr(source, key) for key in keys}})
+            borrowed.append(label)
+    return vehicle, borrowed
+
+
+@cache
+def _stand_in() -> Vehicle:
+    return load_vehicle(example_file(STAND_IN, "vehicle.toml"))

@@ -1,0 +1,42 @@
+"""Random numbers for the simulation: evenly spread, and tied together as the user asks."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from clutchprof._arrays import Floats, Ints
+
+Dependence = Literal["measured", "independent", "listing"]
+DEFAULT_DRAWS = 2**18
+BATCHES = 16  # independent of one another, so that their spread is the Monte Carlo error
+# In Brazolin's listing, temperature has energy's own quantile in this share of each tail.
+_TIED_TAIL = 0.2
+_STEPS = ((math.sqrt(5) - 1) / 2, math.sqrt(2) - 1)  # irrational, so the points never line up
+_EDGE = 1e-12
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Probabilities, one element per launch."""
+
+    energy: Floats
+    temperature: Floats
+    distance: Floats
+    batch: Ints
+
+
+def draw(count: int, dependence: Dependence, random: np.random.Generator) -> Draws:
+    """A randomly shifted lattice. It reaches the rare hard launches that decide the wear far more
+    evenly than plain random numbers do."""
+    size = math.ceil(count / BATCHES)
+    batch, place = np.divmod(np.arange(BATCHES * size), size)
+    energy, temperature, distance = (
+        np.clip((place * step + random.random(BATCHES)[batch]) % 1, _EDGE, 1 - _EDGE)
+        for step in (1 / size, *_STEPS)
+    )
+    if dependence == "listing":
+        tied = (energy < _TIED_TAIL) | (energy > 1 - _TIED_TAIL)
+        temperature = np.where(tied, energy, _TIED_TAIL + (1 - 2 * _TIED_TAIL) * temperature)
+    return Draws(energy, temperature, distance, batch)

@@ -1,0 +1,196 @@
+"""A life with all that is needed to judge it. Field names are those of the database and of JSON."""
+
+import math
+from dataclasses import dataclass
+
+from scipy import special
+
+from clutchprof._arrays import Floats
+from clutchprof.durability import _uncertainty
+from clutchprof.durability._calibration import Calibration, Spread, speed_kmh
+from clutchprof.durability._clutch import STAND_IN
+from clutchprof.durability._loads import Options
+from clutchprof.durability._simulation import Simulation
+
+MAX_MONTE_CARLO_ERROR = 0.005
+NOTED_OUTSIDE_SHARE = 0.1  # of the wear
+_SIDES = {
+    "lower_energy": "below its lowest energy",
+    "higher_energy": "above its highest energy",
+    "cooler": "below its lowest temperature",
+    "hotter": "above its highest temperature",
+}
+
+
+@dataclass(frozen=True)
+class WearFactor:
+    value: float = 1.0
+    source: str = "none"  # none, given or calibration
+    uncertainty_pct: float | None = None  # of a given one
+    calibration: Calibration | None = None
+
+    @classmethod
+    def of(cls, calibration: Calibration) -> "WearFactor":
+        return cls(calibration.wear_factor, "calibration", None, calibration)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life:
+    clutch: str
+    life_km: float
+    life_low_km: float | None
+    life_high_km: float | None
+    life_h: float | None
+    b10_km: float | None
+    b50_km: float | None
+    spread_source: str | None
+    limited_by: str
+    flywheel_wear_mm: float
+    pressure_plate_wear_mm: float
+    total_wear_mm: float
+    calibrated: bool
+    calibration: str | None
+    wear_factor: float
+    wear_factor_source: str
+    wear_model: str
+    dependence: str
+    dominant_uncertainty: str | None
+    uncertainty: list[_uncertainty.Source]
+    monte_carlo_error_pct: float
+    launches: int | None
+    energy_factor: float
+    temperature_factor: float
+    temperature_source: str
+    energy_source: str
+    wear_share_by_kind: dict[str, float]
+    wear_share_hardest_1_pct: float
+    wear_share_hardest_10_pct: float
+    draws_outside_bench_share: float
+    wear_outside_bench_share: float
+    outside_bench: dict[str, dict[str, float]]
+    borrowed: list[str]
+    notes: list[str]
+
+
+def life_of(
+    run: Simulation,
+    options: Options,
+    factor: WearFactor,
+    spread: Spread | None = None,
+    *,
+    with_interval: bool = True,
+) -> Life:
+    """`spread` is that between the logged vehicles. That between inspected ones wins over it."""
+    clutch, routes, calibration = run.clutch, run.routes, factor.calibration
+    life_km = run.life_km / factor.value
+    sides_mm = run.sides_mm_km * run.life_km
+    found = _errors(run, options, factor) if with_interval else {}
+    sources = _uncertainty.sources(life_km, found)
+    low_km, high_km = _uncertainty.interval(life_km, _uncertainty.total(list(found.values())))
+    spread = (calibration and calibration.spread) or spread
+    b10_km, b50_km = _b_lives(life_km, spread) if spread else (None, None)
+    outside, speed = run.outside_bench(), speed_kmh(run)
+    estimated = [route.estimated_temp_share for route in routes]
+    hardest_1, hardest_10 = run.hardest_shares([0.01, 0.1])
+    counts = [route.launches for route in routes if route.launches]
+    return Life(
+        clutch=clutch.name,
+        life_km=life_km,
+        life_low_km=low_km if found else None,
+        life_high_km=high_km if found else None,
+        life_h=life_km / speed if speed else None,
+        b10_km=b10_km,
+        b50_km=b50_km,
+        spread_source=spread.source if spread else None,
+        limited_by=run.limited_by,
+        flywheel_wear_mm=float(sides_mm[0]),
+        pressure_plate_wear_mm=float(sides_mm[1]),
+        total_wear_mm=float(clutch.total_mm(sides_mm)),
+        calibrated=calibration is not None,
+        calibration=calibration.name if calibration else None,
+        wear_factor=factor.value,
+        wear_factor_source=factor.source,
+        wear_model=clutch.model.name,
+        dependence=", ".join(dict.fromkeys(route.dependence for route in routes)),
+        dominant_uncertainty=sources[0].source if sources else None,
+        uncertainty=sources,
+        monte_carlo_error_pct=100 * run.monte_carlo_error,
+        launches=sum(counts) if len(counts) == len(routes) else None,
+        energy_factor=round(run.mean([route.energy_factor for route in routes]), 9),
+        temperature_factor=round(run.mean([route.temperature_factor for route in routes]), 9),
+        temperature_source=(
+            "estimated" if min(estimated) == 1 else "partly_estimated" if any(estimated) else "measured"
+        ),
+        energy_source="modelled" if any(route.modelled for route in routes) else "measured",
+        wear_share_by_kind=run.kind_shares(),
+        wear_share_hardest_1_pct=hardest_1,
+        wear_share_hardest_10_pct=hardest_10,
+        draws_outside_bench_share=outside["any"][0],
+        wear_outside_bench_share=outside["any"][1],
+        outside_bench={
+            side: {"draws_share": outside[side][0], "wear_share": outside[side][1]}
+            for side in _SIDES
+        },
+        borrowed=list(clutch.borrowed),
+        notes=list(dict.fromkeys(_notes(run, factor, outside, found))),
+    )
+
+
+def _errors(run: Simulation, options: Options, factor: WearFactor) -> dict[str, Floats | None]:
+    found = _uncertainty.errors(run, run.clutch.life_used, options)
+    if calibration := factor.calibration:
+        # What would have made both simulations wrong alike is taken up by the factor.
+        shared = _uncertainty.errors(calibration.run, calibration.run.clutch.total_mm, options)
+        for source, theirs in shared.items():
+            ours = found.get(source, _uncertainty.total([]))
+            found[source] = None if ours is None or theirs is None else ours - theirs
+        found["inspections"] = calibration.life_errors(options)
+    elif factor.uncertainty_pct is not None:
+        random = options.random("wear factor")
+        found["wear_factor"] = _uncertainty.t_errors(factor.uncertainty_pct / 100, None, random)
+    return found
+
+
+def _b_lives(mean_km: float, spread: Spread) -> tuple[float, float]:
+    """Lognormal. Student's t allows for a spread that few vehicles show."""
+    median_km = mean_km * math.exp(-(spread.sigma**2) / 2)
+    return median_km * math.exp(spread.sigma * special.stdtrit(spread.count - 1, 0.1)), median_km
+
+
+def _notes(
+    run: Simulation,
+    factor: WearFactor,
+    outside: dict[str, tuple[float, float]],
+    found: dict[str, Floats | None],
+) -> list[str]:
+    notes = []
+    if factor.calibration is None:
+        given = f"The wear factor of {factor.value:g} was given, not derived from inspections. "
+        notes.append(
+            f"This life is uncalibrated. {given if factor.source == 'given' else ''}Wear in "
+            "service can differ from a bench's severalfold, which the interval does not cover: "
+            "run `clutchprof calibrate` on workshop inspections."
+        )
+    elif len(factor.calibration.km_per_mm) == 1:
+        notes.append("It is calibrated on one clutch, so the interval lacks their differences.")
+    if run.clutch.borrowed:
+        notes.append(
+            f"Borrowed from the example {STAND_IN}, as the vehicle file gives none: "
+            f"{', '.join(run.clutch.borrowed)}. Your own clutch's may give another life."
+        )
+    if outside["any"][1] > NOTED_OUTSIDE_SHARE:
+        side = max(_SIDES, key=lambda side: outside[side][1])
+        notes.append(
+            f"{100 * outside['any'][1]:.0f} % of the wear is extrapolated outside the bench's "
+            f"range, mostly {_SIDES[side]}."
+        )
+    if run.monte_carlo_error > MAX_MONTE_CARLO_ERROR:
+        notes.append(
+            f"The Monte Carlo error is {100 * run.monte_carlo_error:.1f} %, as rare launches "
+            "decide the wear. Raise --draws, or check the energy's tail."
+        )
+    if found and found["sampling"] is None:
+        notes.append("The interval lacks the sampling error, as the profile gives no `launches`.")
+    if found and found["wear_model"] is None:
+        notes.append("The interval lacks the choice of wear model, as no other one fits as well.")
+    return [*notes, *run.clutch.notes, *(note for route in run.routes for note in route.notes)]

@@ -1,0 +1,149 @@
+"""One clutch on a route, or on a mix of routes: the wear per kilometre and where it comes from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from clutchlog._errors import InputError
+from clutchprof._arrays import Floats, Mask
+from clutchprof._vehicle import Vehicle
+from clutchprof.durability._clutch import Clutch
+from clutchprof.durability._draws import BATCHES
+from clutchprof.durability._duty import KINDS, Duty, Recorded
+from clutchprof.durability._loads import Loads, Options, RouteLoads
+from clutchprof.durability._recorded_loads import drawn_loads, logged_loads, require_launches
+from clutchprof.durability._transfer import overlaid, values_of
+from clutchprof.durability._typed_loads import typed_loads
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Routes with their shares of the distance, and the vehicle that they were measured on."""
+
+    shares: Sequence[tuple[Duty, float]]
+    baseline: Vehicle  # complete; stands in for what a route does not say of its vehicle
+    stated: Mapping[str, Any]  # the user's word on that vehicle, which wins over the route's
+
+    def measured_on(self, duty: Duty) -> list[Vehicle]:
+        own = duty.settings if isinstance(duty, Recorded) else [values_of(duty.profile.measured_on)]
+        return [overlaid(overlaid(self.baseline, values), self.stated) for values in own]
+
+    def loads(self, duty: Duty, clutch: Clutch, options: Options) -> RouteLoads:
+        measured = self.measured_on(duty)
+        if not isinstance(duty, Recorded):
+            return typed_loads(duty, measured[0], clutch, options)
+        require_launches(duty)
+        logged = logged_loads(duty, measured, clutch)
+        if options.dependence in (None, "measured"):
+            return logged
+        assert options.dependence
+        return drawn_loads(duty, logged, options.dependence, options)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """With a wear factor of 1."""
+
+    clutch: Clutch
+    routes: list[RouteLoads]
+    shares: Floats
+    loads: Loads  # of all routes, weighted by their shares
+    wear_mm_km: Floats  # each load's part, a row per side
+
+    @cached_property
+    def sides_mm_km(self) -> Floats:
+        return np.asarray(self.wear_mm_km.sum(axis=1))
+
+    @cached_property
+    def each_mm_km(self) -> Floats:
+        """Each load's part of the wear of all faces."""
+        return self.clutch.total_mm(self.wear_mm_km)
+
+    @property
+    def total_mm_km(self) -> float:
+        return float(self.clutch.total_mm(self.sides_mm_km))
+
+    @property
+    def life_km(self) -> float:
+        return 1 / float(self.clutch.life_used(self.sides_mm_km))
+
+    @property
+    def limited_by(self) -> str:
+        used = self.clutch.reserves_used(self.sides_mm_km)
+        return max(used, key=lambda reserve: float(used[reserve]))
+
+    @cached_property
+    def route_wear_shares(self) -> Floats:
+        return np.array([part.sum() for part in self._by_route()]) / self.total_mm_km
+
+    @property
+    def monte_carlo_error(self) -> float:
+        """The standard error, as a share of the wear."""
+        batches = np.zeros(BATCHES)
+        for route, wear in zip(self.routes, self._by_route(), strict=True):
+            if route.batch is not None:
+                batches += BATCHES * np.bincount(route.batch + 1, wear, BATCHES + 1)[1:]
+        return float(batches.std(ddof=1) / np.sqrt(BATCHES) / self.total_mm_km)
+
+    def mean(self, values: Sequence[float]) -> float:
+        """Of a value per route, by their shares of the wear."""
+        return float(self.route_wear_shares @ np.array(values))
+
+    def kind_shares(self) -> dict[str, float]:
+        return {kind: self._wear_share(self.loads.kind == n) for n, kind in enumerate(KINDS)}
+
+    def hardest_shares(self, shares: Sequence[float]) -> list[float]:
+        """The share of all wear that comes from each of these shares of the hardest launches."""
+        launches = np.flatnonzero((self.loads.kind == 0) & (self.loads.per_km > 0))
+        order = launches[np.argsort(-self.loads.energy_j_cm2[launches], kind="stable")]
+        count, wear = (
+            np.concatenate([[0], np.cumsum(each[order])])
+            for each in (self.loads.per_km, self.each_mm_km)
+        )
+        return [float(np.interp(at * count[-1], count, wear)) / self.total_mm_km for at in shares]
+
+    def outside_bench(self) -> dict[str, tuple[float, float]]:
+        """The shares of engagements and of their wear, on each side of the range and on any."""
+        bench, energy = self.clutch.lining.bench, self.loads.energy_j_cm2
+        temps = self.clutch.face_temps_c(self.loads.bellhousing_c)
+        sides = {
+            "lower_energy": energy < bench.specific_energy_j_cm2.min(),
+            "higher_energy": energy > bench.specific_energy_j_cm2.max(),
+            "cooler": np.minimum(*temps) < bench.surface_temp_c.min(),
+            "hotter": np.maximum(*temps) > bench.surface_temp_c.max(),
+        }
+        sides["any"] = np.any(list(sides.values()), axis=0)
+        per_km = self.loads.per_km
+        return {
+            side: (float(per_km[mask].sum() / per_km.sum()), self._wear_share(mask))
+            for side, mask in sides.items()
+        }
+
+    def _wear_share(self, mask: Mask) -> float:
+        return float(self.each_mm_km[mask].sum()) / self.total_mm_km
+
+    def _by_route(self) -> list[Floats]:
+        ends = np.cumsum([len(route.loads.kind) for route in self.routes])
+        return np.split(self.each_mm_km, ends[:-1])
+
+
+def simulate(routes: Routes, clutch: Clutch, options: Options) -> Simulation:
+    parts = [routes.loads(duty, clutch, options) for duty, _ in routes.shares]
+    shares = np.array([share for _, share in routes.shares])
+    columns = {
+        each.name: np.concatenate([getattr(part.loads, each.name) for part in parts])
+        for each in fields(Loads)
+    }
+    columns["per_km"] *= np.repeat(shares, [len(part.loads.kind) for part in parts])
+    loads = Loads(**columns)
+    wear_mm_km = clutch.wear_mm(loads.energy_j_cm2, loads.bellhousing_c) * loads.per_km
+    if not 0 < wear_mm_km.sum() < np.inf:
+        raise InputError(
+            f"the wear model {clutch.model.name} gives no usable wear at these energies and "
+            "temperatures, which lie outside what its bench table fixes. Try --wear-model "
+            "log-linear, and check the [thermal] values."
+        )
+    return Simulation(clutch, parts, shares, loads, wear_mm_km)

@@ -1,0 +1,88 @@
+"""Carrying a route from the vehicle that it was measured on to another (Brazolin 2010, 4.3.1)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from clutchlog._errors import InputError
+from clutchprof import _launch
+from clutchprof._vehicle import Vehicle
+
+_DRIVELINE = ("mass_kg", "gear_ratios", "final_drive", "tyre_radius_m", "launch")
+_GEOMETRY = ("outer_diameter_mm", "inner_diameter_mm", "faces", "pads", "pad_area_cm2")
+
+
+@dataclass(frozen=True)
+class Transfer:
+    launch_ratio: float  # new over measured energy, in kJ
+    energy_factor: float  # the same per area
+    temperature_factor: float  # on the mean, in °C
+    notes: tuple[str, ...] = ()
+
+
+def values_of(vehicle: Vehicle) -> dict[str, Any]:
+    """The keys that the vehicle's file gives, as JSON holds them."""
+    given = vehicle.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    return {key: value for key, value in given.items() if value != {}}
+
+
+def overlaid(base: Vehicle, values: Mapping[str, Any], *, whole_geometry: bool = True) -> Vehicle:
+    """`base` with these values in place of its own."""
+    return Vehicle.model_validate(merged(values_of(base), values, whole_geometry=whole_geometry))
+
+
+def merged(
+    base: Mapping[str, Any], values: Mapping[str, Any], *, whole_geometry: bool
+) -> dict[str, Any]:
+    """With `whole_geometry`, a disc given by both diameters takes no faces or pads from `base`."""
+    result = dict(base)
+    if whole_geometry and {*_GEOMETRY[:2]} <= values.get("clutch", {}).keys():
+        result["clutch"] = {k: v for k, v in base.get("clutch", {}).items() if k not in _GEOMETRY}
+    for key, value in values.items():
+        below = result.get(key)
+        result[key] = below | value if isinstance(below, dict) and isinstance(value, dict) else value
+    if result.get("launch_gear") and "gear_ratios" in values and "launch_gear" not in values:
+        del result["launch_gear"]  # it may not exist in the other gearbox
+    return result
+
+
+def transfer(measured: Vehicle, new: Vehicle) -> Transfer:
+    """Both have an area and 1/U. A value that only one of them has holds for both."""
+    assert measured.clutch.area_cm2 and new.clutch.area_cm2
+    assert measured.thermal.inverse_u_cm2_c_w and new.thermal.inverse_u_cm2_c_w
+    ratio, notes = _launch_ratio(
+        overlaid(new, values_of(measured)), overlaid(measured, values_of(new))
+    )
+    energy_factor = ratio * measured.clutch.area_cm2 / new.clutch.area_cm2
+    cooling = new.thermal.inverse_u_cm2_c_w / measured.thermal.inverse_u_cm2_c_w
+    return Transfer(ratio, energy_factor, energy_factor * cooling, tuple(notes))
+
+
+def _launch_ratio(measured: Vehicle, new: Vehicle) -> tuple[float, list[str]]:
+    before_values, after_values = measured.model_dump(), new.model_dump()
+    changed = [key for key in _DRIVELINE if before_values[key] != after_values[key]]
+    if _launch.engine_torque_nm(measured) != _launch.engine_torque_nm(new):
+        changed.append("engine torque")
+    if not changed:
+        return 1.0, []
+    if lacking := _launch.missing_keys(new):
+        raise InputError(
+            f"its {', '.join(changed)} differs from the measured vehicle's, and carrying the route "
+            f"over takes theoretical launches. Add {', '.join(lacking)} to the vehicle file."
+        )
+    ratios, notes = [], []
+    pairs = zip(_launch.standard_launches(measured), _launch.standard_launches(new), strict=False)
+    for before, after in pairs:
+        if before.energy_kj and after.energy_kj:
+            ratios.append(after.energy_kj / before.energy_kj)
+        elif before.can_start:
+            notes.append(
+                f"This vehicle {after.obstacle}, though the measured one can. The energy factor "
+                "leaves that start out, so the life is too long if the route has such starts."
+            )
+        else:
+            notes.append(f"Left out of the energy factor: the measured vehicle {before.obstacle}.")
+    if not ratios:
+        raise InputError(f"there is no start that both vehicles can make. {notes[0]}")
+    return fmean(ratios), notes

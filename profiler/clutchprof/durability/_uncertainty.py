@@ -1,0 +1,149 @@
+"""How far a life may be off, source by source. Each source gives draws of the error in ln(life)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from clutchprof._arrays import Floats
+from clutchprof.durability._bench import MM_PER_RATE_AND_ENERGY
+from clutchprof.durability._clutch import Clutch
+from clutchprof.durability._loads import Loads, Options, Sample
+from clutchprof.durability._simulation import Simulation
+
+LEVEL = 0.90
+DRAWS = 4000
+_BENCH_REFITS = 500
+_POINTS = 2048  # stand for all the loads; only ratios are taken from them
+_GRID = np.linspace(-4, 4, 17)  # standard deviations
+_LEAST_WEAR = 1e-6  # of the estimate: a refitted polynomial may give none, and so no logarithm
+
+# Takes both sides' wear, and gives the figure whose error is wanted.
+Measure = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Source:
+    source: str
+    low_km: float | None  # None if this source's size is unknown
+    high_km: float | None
+    share: float | None  # of the variance of ln(life)
+
+
+def errors(run: Simulation, measure: Measure, options: Options) -> dict[str, Floats | None]:
+    """A source that does not apply is left out, and one whose size is unknown is None."""
+    clutch, few = run.clutch, _thinned(run)
+
+    def sides(loads: Loads, of: Clutch = clutch) -> Floats:
+        return of.wear_mm(loads.energy_j_cm2, loads.bellhousing_c) @ loads.per_km
+
+    def change(sides_mm_km: Floats) -> Floats:
+        return -np.log(np.maximum(measure(sides_mm_km) / measure(sides(few)), _LEAST_WEAR))
+
+    def shifted(source: str, moved: Callable[[float], Loads]) -> Floats:
+        curve = change(np.stack([sides(moved(z)) for z in _GRID], axis=1))
+        return np.interp(options.random(source).standard_normal(DRAWS), _GRID, curve)
+
+    gain = run.mean([route.energy_error for route in run.routes])
+    offset_c = run.mean([route.temp_error_c for route in run.routes])
+    rivals = [replace(clutch, model=model) for model in clutch.lining.rivals(clutch.model)]
+    by_model = change(np.stack([sides(few, rival) for rival in rivals], axis=1))
+    by_refit = change(_refitted_sides(clutch, few, options.random("bench")))
+    found = {
+        "sampling": sampling_errors(run, options),
+        "torque": shifted(
+            "torque", lambda z: replace(few, energy_j_cm2=few.energy_j_cm2 * np.exp(gain * z))
+        ),
+        "bench": options.random("refit").choice(by_refit, DRAWS),
+        "wear_model": options.random("model").choice(by_model, DRAWS) if rivals[1:] else None,
+    }
+    if offset_c:
+        found["temperature"] = shifted(
+            "temperature", lambda z: replace(few, bellhousing_c=few.bellhousing_c + offset_c * z)
+        )
+    return found
+
+
+def sampling_errors(run: Simulation, options: Options) -> Floats | None:
+    """From the finite number of launches. None if a typed profile does not give it."""
+    growth = np.zeros(DRAWS)
+    for route, share in zip(run.routes, run.route_wear_shares, strict=True):
+        if route.sample is None:
+            return None
+        random = options.random(f"sampling {route.name}")
+        growth += share * np.exp(_rate_errors(route.sample, run.clutch, random))
+    return -np.log(growth)
+
+
+def t_errors(spread: float, freedom: int | None, random: np.random.Generator) -> Floats:
+    """Evenly spread draws of a standard error that has these degrees of freedom."""
+    probability = (random.permutation(DRAWS) + 0.5) / DRAWS
+    unit = special.stdtrit(freedom, probability) if freedom else special.ndtri(probability)
+    return np.asarray(spread * unit)
+
+
+def interval(value: float, draws: Floats) -> tuple[float, float]:
+    low, high = value * np.exp(np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]))
+    return float(low), float(high)
+
+
+def sources(life_km: float, found: dict[str, Floats | None]) -> list[Source]:
+    """The widest first. Widths stand in for variances, which a few wild draws would swamp."""
+    ends = {name: interval(life_km, draws) for name, draws in found.items() if draws is not None}
+    squares = {name: float(np.log(high / low)) ** 2 for name, (low, high) in ends.items()}
+    total = sum(squares.values())
+    known = [Source(name, *ends[name], squares[name] / total if total else None) for name in ends]
+    unknown = [Source(name, None, None, None) for name in found if name not in ends]
+    return sorted(known, key=lambda each: -(each.share or 0)) + unknown
+
+
+def total(found: Sequence[Floats | None]) -> Floats:
+    return np.asarray(sum((draws for draws in found if draws is not None), np.zeros(DRAWS)))
+
+
+def _rate_errors(sample: Sample, clutch: Clutch, random: np.random.Generator) -> Floats:
+    """Errors of ln(wear per km), by a studentised bootstrap, which allows for the skew of wear."""
+    loads, km = sample.loads, sample.part_km
+    each_mm = clutch.total_mm(clutch.wear_mm(loads.energy_j_cm2, loads.bellhousing_c))
+    wear = np.bincount(sample.part, each_mm * loads.per_km, len(km)).astype(np.float64)
+    estimate, error = _log_rate(wear, km)
+    if sample.parts_logged is not None:
+        return t_errors(float(error) * np.sqrt(len(km) / sample.parts_logged), None, random)
+    picks = random.integers(len(km), size=(DRAWS, len(km)))
+    with np.errstate(all="ignore"):  # a resample may have no wear, or no spread
+        estimates, spreads = _log_rate(wear[picks], km[picks])
+        t = (estimates - estimate) / spreads
+    t = t[np.isfinite(t)]
+    return np.asarray(-error * np.resize(t, DRAWS)) if t.size else np.zeros(DRAWS)
+
+
+def _log_rate(wear: Floats, km: Floats) -> tuple[Floats, Floats]:
+    """ln(Σ wear / Σ km) and its standard error, along the last axis."""
+    wear_sum, km_sum, n = wear.sum(axis=-1), km.sum(axis=-1), km.shape[-1]
+    residuals = wear / wear_sum[..., None] - km / km_sum[..., None]
+    return np.log(wear_sum / km_sum), np.sqrt(n / (n - 1) * np.square(residuals).sum(axis=-1))
+
+
+def _thinned(run: Simulation) -> Loads:
+    """A systematic sample in order of wear, which favours the loads that matter."""
+    loads = run.loads
+    if len(loads.kind) <= _POINTS:
+        return loads
+    heat = loads.energy_j_cm2 * loads.per_km  # another model may find wear where this finds none
+    weight = (run.each_mm_km / run.total_mm_km + heat / heat.sum()) / 2
+    order = np.argsort(run.each_mm_km, kind="stable")
+    picks = order[np.searchsorted(np.cumsum(weight[order]), (np.arange(_POINTS) + 0.5) / _POINTS)]
+    return Loads(
+        energy_j_cm2=loads.energy_j_cm2[picks],
+        bellhousing_c=loads.bellhousing_c[picks],
+        per_km=loads.per_km[picks] / weight[picks] / _POINTS,
+        kind=loads.kind[picks],
+    )
+
+
+def _refitted_sides(clutch: Clutch, loads: Loads, random: np.random.Generator) -> Floats:
+    others, energy = clutch.model.refitted(random, _BENCH_REFITS), loads.energy_j_cm2
+    weights = energy * loads.per_km * MM_PER_RATE_AND_ENERGY
+    temps = clutch.face_temps_c(loads.bellhousing_c)
+    return np.stack([weights @ clutch.model.rate_mm3_mj(energy, temp, others) for temp in temps])
