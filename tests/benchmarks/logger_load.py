@@ -83,7 +83,9 @@ def live(folder, lines, seconds):
 def replayed(folder, lines, hours):
     long_logs.write_log(folder / "long.log", lines, hours)
     samples = []
-    with running("clutchlog", "run", "--replay", folder / "long.log", "--out", folder / "out") as run:
+    with running(
+        "clutchlog", "run", "--replay", folder / "long.log", "--out", folder / "out"
+    ) as run:
         while run.poll() is None:
             samples.append(psutil.Process(run.pid).memory_info().rss / 2**20)
             time.sleep(0.2)

@@ -1,7 +1,6 @@
 import gzip
 import json
 import os
-import random
 import subprocess
 import sys
 from pathlib import Path

@@ -10,8 +10,8 @@ import pytest
 
 from clutchlog import _segment_format as fmt
 from clutchlog._config import Settings
-from clutchlog._recorder import Recorder
 from clutchlog._folder import Folder, Limits
+from clutchlog._recorder import Recorder
 from clutchlog._signal_map import load_signal_map
 from clutchlog._spool import Direct
 from tests.support.logger_logs import drive, eec1, line, notes_of, replay, rows_of

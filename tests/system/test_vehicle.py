@@ -211,7 +211,9 @@ def test_the_profile_matches_the_drive(machine):
     with duckdb.connect(database, read_only=True) as db:
         found = list(db.sql("FROM launches ORDER BY start_utc").df().itertuples())
         [(trips,)] = db.sql("SELECT count(*) FROM trips").fetchall()
-        [(gaps, dropped)] = db.sql("SELECT sum(gaps), sum(dropped_frames) FROM recordings").fetchall()
+        [(gaps, dropped)] = db.sql(
+            "SELECT sum(gaps), sum(dropped_frames) FROM recordings"
+        ).fetchall()
     assert (trips, len(found), gaps, dropped) == (2, 3, 1, 0)
 
     for launch, true in zip(found, Plan.launches, strict=True):

@@ -12,7 +12,26 @@ import typer
 
 from clutchlog import __version__
 from clutchlog._errors import InputError
-from clutchprof.cli import _build, _demo, _init, _inspect, _remove, _show, _sql
+from clutchprof._startup import prepare_process
+from clutchprof.cli import (
+    _build,
+    _calibrate,
+    _compare,
+    _demo,
+    _export,
+    _init,
+    _inspect,
+    _launch,
+    _life,
+    _remove,
+    _report,
+    _schema,
+    _show,
+    _size,
+    _sql,
+    _thermal,
+    _wear,
+)
 from clutchprof.cli._output import EXIT_FAILED, warn
 
 app = typer.Typer(
@@ -28,8 +47,18 @@ for command in (
     _inspect.inspect,
     _build.build,
     _show.show,
+    _compare.compare,
+    _report.report,
     _sql.sql,
+    _schema.schema,
+    _export.export,
     _remove.remove,
+    _wear.wear,
+    _thermal.thermal,
+    _calibrate.calibrate,
+    _life.life,
+    _launch.launch,
+    _size.size,
 ):
     app.command()(command)
 
@@ -50,6 +79,8 @@ def _root(
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the command itself, not a call from another program
+        prepare_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may have no ° or ±
             stream.reconfigure(errors="backslashreplace")

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -28,6 +28,42 @@ SignalsFile = Annotated[
 Recordings = Annotated[
     list[Path],
     typer.Argument(metavar="PATH...", readable=False, help="Recordings, or folders of them."),
+]
+Routes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--route",
+        metavar="NAME[=SHARE]",
+        help="A stored route. Give several, each with its share of the distance, for a mix.",
+    ),
+]
+Profiles = Annotated[
+    list[str] | None,
+    typer.Option("--profile", metavar="FILE[=SHARE]", help="A route typed in as distributions."),
+]
+BusExample = Annotated[
+    str | None,
+    typer.Option(
+        "--example",
+        metavar="NAME",
+        help="urban-bus-cast or urban-bus-stamped, for the files that you do not name.",
+    ),
+]
+MeasuredOn = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        readable=False,
+        help="The vehicle that the route was measured on. Left out: the one it was built with.",
+    ),
+]
+WearModel = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="See wear. Left out: the lowest leave-one-out error."),
+]
+Dependence = Annotated[
+    Literal["measured", "independent", "listing"] | None,
+    typer.Option(help="How energy and temperature go together. Left out: measured, with data."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Give the result as JSON, for scripts.")]
 

@@ -1,6 +1,6 @@
 """`clutchprof size`"""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -100,12 +100,15 @@ def _assess(
 def _on_route(
     file: Path, name: str, design: "Design", catalogue: "Catalogue | None", route: str, db: Path
 ) -> "Assessment":
+    from clutchprof._forecast._catalogue import catalogue_lives
     from clutchprof.store import _database, _routes, _sizing
 
     _database.require(db)
     with _database.writing(db) as draft:
         _routes.require_route(draft.db, route, db)
-        result = _assess(file, design, _sizing.route_usage(draft.db, route), catalogue, None)
+        life_of, notes = catalogue_lives(draft.db, route, design) if catalogue else (None, [])
+        result = _assess(file, design, _sizing.route_usage(draft.db, route), catalogue, life_of)
+        result = replace(result, notes=result.notes + notes)
         inputs = design.model_dump(mode="json", exclude_unset=True)
         _sizing.replace_design(draft.db, route, name, inputs, result)
         draft.keep()

@@ -43,7 +43,9 @@ class Bench:
 
     def points(self) -> dict[str, list[float]]:
         """In a fixed order and rounded, so that one lining's tables compare equal."""
-        rows = sorted(zip(*(getattr(self, name).round(6).tolist() for name in _FIELDS), strict=True))
+        rows = sorted(
+            zip(*(getattr(self, name).round(6).tolist() for name in _FIELDS), strict=True)
+        )
         return {name: [row[at] for row in rows] for at, name in enumerate(_FIELDS)}
 
     @classmethod

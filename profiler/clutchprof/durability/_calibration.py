@@ -70,7 +70,9 @@ def latest_with_wear(inspections: Sequence[Inspection]) -> list[Inspection]:
 def speed_kmh(run: Simulation) -> float | None:
     """Over all running time, on the mix of routes."""
     speeds = [route.speed_kmh for route in run.routes if route.speed_kmh]
-    return 1 / float(run.shares @ (1 / np.array(speeds))) if len(speeds) == len(run.routes) else None
+    return (
+        1 / float(run.shares @ (1 / np.array(speeds))) if len(speeds) == len(run.routes) else None
+    )
 
 
 def calibrated(name: str, run: Simulation, inspections: Sequence[Inspection]) -> Calibration:

@@ -62,7 +62,10 @@ class Clutch:
         return np.asarray(np.max(list(self.reserves_used(sides_mm).values()), axis=0))
 
 
-def clutch_of(name: str, vehicle: Vehicle, wear_model: str | None = None) -> Clutch:
+def clutch_of(
+    name: str, vehicle: Vehicle, wear_model: str | None = None, inherited: tuple[str, ...] = ()
+) -> Clutch:
+    """`inherited` names what was borrowed already, for the vehicle that this one is made from."""
     vehicle, borrowed = completed(vehicle)
     assert vehicle.lining.bench_table
     lining, notes = load_lining(Path(vehicle.lining.bench_table))
@@ -77,7 +80,7 @@ def clutch_of(name: str, vehicle: Vehicle, wear_model: str | None = None) -> Clu
         vehicle=vehicle,
         lining=lining,
         model=lining.model(wear_model or vehicle.lining.wear_model),
-        borrowed=tuple(borrowed),
+        borrowed=(*inherited, *borrowed),
         notes=tuple(notes),
     )
 

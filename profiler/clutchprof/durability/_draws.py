@@ -9,7 +9,8 @@ import numpy as np
 from clutchprof._arrays import Floats, Ints
 
 Dependence = Literal["measured", "independent", "listing"]
-DEFAULT_DRAWS = 2**18
+DRAW_STEPS = (2**17, 2**20)  # the second only if the first leaves too much error
+MAX_MONTE_CARLO_ERROR = 0.005
 BATCHES = 16  # independent of one another, so that their spread is the Monte Carlo error
 # In Brazolin's listing, temperature has energy's own quantile in this share of each tail.
 _TIED_TAIL = 0.2
@@ -27,10 +28,10 @@ class Draws:
     batch: Ints
 
 
-def draw(count: int, dependence: Dependence, random: np.random.Generator) -> Draws:
+def draw(count: int | None, dependence: Dependence, random: np.random.Generator) -> Draws:
     """A randomly shifted lattice. It reaches the rare hard launches that decide the wear far more
     evenly than plain random numbers do."""
-    size = math.ceil(count / BATCHES)
+    size = math.ceil((count or DRAW_STEPS[0]) / BATCHES)
     batch, place = np.divmod(np.arange(BATCHES * size), size)
     energy, temperature, distance = (
         np.clip((place * step + random.random(BATCHES)[batch]) % 1, _EDGE, 1 - _EDGE)

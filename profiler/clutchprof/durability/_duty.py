@@ -12,6 +12,7 @@ from clutchlog._errors import InputError
 from clutchlog._toml import read_toml
 from clutchprof._arrays import Floats, Ints
 from clutchprof._vehicle import Number, Section, Vehicle, validated, within
+from clutchprof.durability._transfer import values_of
 from clutchprof.profiles._families import Distribution, distribution
 
 KINDS = ("launch", "creep", "shift")
@@ -57,7 +58,7 @@ class Recorded:
     engagements: Engagements
     vehicles: list[str | None]
     settings: list[dict[str, Any]]  # the vehicle file's values that the trips were built with
-    reference_torque_nm: float | None  # as the bus sent it
+    from_the_bus: dict[str, Any]  # more such values: the reference torque
     minute_temperatures_c: Floats
     fits: Mapping[str, Distribution]  # the chosen ones, unless rejected
     modelled: int  # engagements whose energy is modelled from speed
@@ -92,6 +93,10 @@ class Typed:
     document: dict[str, Any]  # as typed, for the record
     variables: Mapping[str, Distribution | float] = field(repr=False)
 
+    @property
+    def settings(self) -> list[dict[str, Any]]:
+        return [values_of(self.profile.measured_on)]
+
     def draw(self, variable: str, probability: Floats) -> Floats:
         given = self.variables[variable]
         if isinstance(given, Distribution):
@@ -116,7 +121,9 @@ def typed_profile(document: dict[str, Any], path: Path) -> Typed:
             except InputError as error:
                 raise InputError(f"{path}: {name}: {error}") from error
     name = profile.name or path.stem.encode(errors="replace").decode()
-    return Typed(name=name, profile=profile, document=document | {"name": name}, variables=variables)
+    return Typed(
+        name=name, profile=profile, document=document | {"name": name}, variables=variables
+    )
 
 
 def _variable(name: str, given: object) -> Distribution | float:

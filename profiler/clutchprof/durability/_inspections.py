@@ -47,7 +47,7 @@ _LIMITS = {"wear_mm": (0, 30), "wear_uncertainty_mm": (0, 5), "reserve_mm": (0.1
 class Inspection:
     vehicle: str
     unit: str  # of use: km or h
-    fitted_at: float  # the meter then; tells one vehicle's clutches apart
+    fitted_at: float | None  # the meter then; tells one vehicle's clutches apart
     use: float  # since then
     use_uncertainty: float | None = None
     wear_mm: float  # of all faces together
@@ -57,7 +57,7 @@ class Inspection:
 
     @property
     def clutch(self) -> tuple[str, str, float]:
-        return self.vehicle, self.unit, self.fitted_at
+        return self.vehicle, self.unit, self.fitted_at or 0.0
 
     @property
     def wear_error_mm(self) -> float:
@@ -139,7 +139,7 @@ def _inspection(sheet: Sheet, row: int, reserve_mm: float | None, unnamed: str) 
     return Inspection(
         vehicle=sheet.texts["vehicle"][row] if "vehicle" in sheet else unnamed,
         unit=unit,
-        fitted_at=fitted if fitted is not None else inspected - use if inspected else 0.0,
+        fitted_at=fitted if fitted is not None else inspected - use if inspected else None,
         use=use,
         use_uncertainty=use_uncertainty,
         wear_mm=wear_mm,

@@ -1,6 +1,7 @@
 """A life with all that is needed to judge it. Field names are those of the database and of JSON."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from scipy import special
@@ -9,10 +10,10 @@ from clutchprof._arrays import Floats
 from clutchprof.durability import _uncertainty
 from clutchprof.durability._calibration import Calibration, Spread, speed_kmh
 from clutchprof.durability._clutch import STAND_IN
+from clutchprof.durability._draws import MAX_MONTE_CARLO_ERROR
 from clutchprof.durability._loads import Options
 from clutchprof.durability._simulation import Simulation
 
-MAX_MONTE_CARLO_ERROR = 0.005
 NOTED_OUTSIDE_SHARE = 0.1  # of the wear
 _SIDES = {
     "lower_energy": "below its lowest energy",
@@ -63,8 +64,8 @@ class Life:
     temperature_source: str
     energy_source: str
     wear_share_by_kind: dict[str, float]
-    wear_share_hardest_1_pct: float
-    wear_share_hardest_10_pct: float
+    hardest_1pct_wear_share: float
+    hardest_10pct_wear_share: float
     draws_outside_bench_share: float
     wear_outside_bench_share: float
     outside_bench: dict[str, dict[str, float]]
@@ -90,7 +91,6 @@ def life_of(
     spread = (calibration and calibration.spread) or spread
     b10_km, b50_km = _b_lives(life_km, spread) if spread else (None, None)
     outside, speed = run.outside_bench(), speed_kmh(run)
-    estimated = [route.estimated_temp_share for route in routes]
     hardest_1, hardest_10 = run.hardest_shares([0.01, 0.1])
     counts = [route.launches for route in routes if route.launches]
     return Life(
@@ -111,20 +111,18 @@ def life_of(
         wear_factor=factor.value,
         wear_factor_source=factor.source,
         wear_model=clutch.model.name,
-        dependence=", ".join(dict.fromkeys(route.dependence for route in routes)),
+        dependence=_distinct(route.dependence for route in routes),
         dominant_uncertainty=sources[0].source if sources else None,
         uncertainty=sources,
         monte_carlo_error_pct=100 * run.monte_carlo_error,
         launches=sum(counts) if len(counts) == len(routes) else None,
         energy_factor=round(run.mean([route.energy_factor for route in routes]), 9),
         temperature_factor=round(run.mean([route.temperature_factor for route in routes]), 9),
-        temperature_source=(
-            "estimated" if min(estimated) == 1 else "partly_estimated" if any(estimated) else "measured"
-        ),
-        energy_source="modelled" if any(route.modelled for route in routes) else "measured",
+        temperature_source=_distinct(route.temperature_source for route in routes),
+        energy_source=_distinct(route.energy_source for route in routes),
         wear_share_by_kind=run.kind_shares(),
-        wear_share_hardest_1_pct=hardest_1,
-        wear_share_hardest_10_pct=hardest_10,
+        hardest_1pct_wear_share=hardest_1,
+        hardest_10pct_wear_share=hardest_10,
         draws_outside_bench_share=outside["any"][0],
         wear_outside_bench_share=outside["any"][1],
         outside_bench={
@@ -134,6 +132,10 @@ def life_of(
         borrowed=list(clutch.borrowed),
         notes=list(dict.fromkeys(_notes(run, factor, outside, found))),
     )
+
+
+def _distinct(words: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(words))
 
 
 def _errors(run: Simulation, options: Options, factor: WearFactor) -> dict[str, Floats | None]:

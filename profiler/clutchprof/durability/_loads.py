@@ -7,7 +7,7 @@ import numpy as np
 
 from clutchprof._arrays import Floats, Ints
 from clutchprof._vehicle import Vehicle
-from clutchprof.durability._draws import DEFAULT_DRAWS, Dependence
+from clutchprof.durability._draws import Dependence
 
 # Bellhousing air with no slip. The engine warms it: Brazolin's bus ran at 70 °C, of which friction
 # explains a few degrees.
@@ -18,7 +18,7 @@ UNLOADED_TEMP_ERROR_C = 10.0
 @dataclass(frozen=True, kw_only=True)
 class Options:
     dependence: Dependence | None = None  # None: measured, where there are recordings
-    draws: int = DEFAULT_DRAWS
+    draws: int | None = None  # None: as many as the Monte Carlo error asks for
     seed: int = 0
 
     def random(self, purpose: str) -> np.random.Generator:
@@ -56,9 +56,9 @@ class RouteLoads:
     energy_error: float  # standard deviation of a gain that all energies share
     energy_factor: float
     temperature_factor: float
-    estimated_temp_share: float
+    energy_source: str  # measured, modelled or typed
+    temperature_source: str  # measured, partly_estimated, estimated or typed
     temp_error_c: float  # standard deviation of an offset that all temperatures share
-    modelled: bool = False
     notes: list[str] = field(default_factory=list)
 
 

@@ -61,7 +61,7 @@ def logged_loads(duty: Recorded, measured: Sequence[Vehicle], clutch: Clutch) ->
         np.array([getattr(each, name) for each in factors])[group]
         for name in ("launch_ratio", "energy_factor", "temperature_factor")
     )
-    known = np.isfinite(events.energy_kj)
+    known, sensed = np.isfinite(events.energy_kj), np.isfinite(events.bellhousing_temp_c)
     energy_kj = np.where(known, events.energy_kj, 0)
     temp_c, temp_error_c, temp_notes = _temperatures(duty, measured, energy_kj)
     # The odd engagement without an energy counts as an ordinary one of its kind.
@@ -85,9 +85,11 @@ def logged_loads(duty: Recorded, measured: Sequence[Vehicle], clutch: Clutch) ->
         energy_error=float(errors_kj.sum() / energy_kj.sum()) if energy_kj.any() else GAIN_ERROR,
         energy_factor=float(energy_factor.mean()),
         temperature_factor=float(temp_factor.mean()),
-        estimated_temp_share=float(np.isnan(events.bellhousing_temp_c).mean()),
+        energy_source="modelled" if duty.modelled else "measured",
+        temperature_source=(
+            "measured" if sensed.all() else "partly_estimated" if sensed.any() else "estimated"
+        ),
         temp_error_c=temp_error_c,
-        modelled=duty.modelled > 0,
         notes=notes + _cautions(duty, int(counted[0])),
     )
 

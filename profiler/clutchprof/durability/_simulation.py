@@ -1,7 +1,7 @@
 """One clutch on a route, or on a mix of routes: the wear per kilometre and where it comes from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from clutchlog._errors import InputError
 from clutchprof._arrays import Floats, Mask
+from clutchprof._launch import engine_torque_nm
 from clutchprof._vehicle import Vehicle
 from clutchprof.durability._clutch import Clutch
-from clutchprof.durability._draws import BATCHES
+from clutchprof.durability._draws import BATCHES, DRAW_STEPS, MAX_MONTE_CARLO_ERROR
 from clutchprof.durability._duty import KINDS, Duty, Recorded
 from clutchprof.durability._loads import Loads, Options, RouteLoads
 from clutchprof.durability._recorded_loads import drawn_loads, logged_loads, require_launches
-from clutchprof.durability._transfer import overlaid, values_of
+from clutchprof.durability._transfer import overlaid
 from clutchprof.durability._typed_loads import typed_loads
 
 
@@ -28,8 +29,10 @@ class Routes:
     stated: Mapping[str, Any]  # the user's word on that vehicle, which wins over the route's
 
     def measured_on(self, duty: Duty) -> list[Vehicle]:
-        own = duty.settings if isinstance(duty, Recorded) else [values_of(duty.profile.measured_on)]
-        return [overlaid(overlaid(self.baseline, values), self.stated) for values in own]
+        baseline = self.baseline
+        if isinstance(duty, Recorded) and engine_torque_nm(baseline) is None:
+            baseline = overlaid(baseline, duty.from_the_bus)
+        return [overlaid(overlaid(baseline, values), self.stated) for values in duty.settings]
 
     def loads(self, duty: Duty, clutch: Clutch, options: Options) -> RouteLoads:
         measured = self.measured_on(duty)
@@ -131,6 +134,14 @@ class Simulation:
 
 
 def simulate(routes: Routes, clutch: Clutch, options: Options) -> Simulation:
+    for draws in [options.draws] if options.draws else DRAW_STEPS:
+        run = _simulate(routes, clutch, replace(options, draws=draws))
+        if run.monte_carlo_error < MAX_MONTE_CARLO_ERROR / 2:  # it is itself an estimate
+            break
+    return run
+
+
+def _simulate(routes: Routes, clutch: Clutch, options: Options) -> Simulation:
     parts = [routes.loads(duty, clutch, options) for duty, _ in routes.shares]
     shares = np.array([share for _, share in routes.shares])
     columns = {

@@ -24,7 +24,9 @@ _COLUMNS = (
     Column("period_s", "s", ("cycle time", "interval"), required=False),
     Column(_AIR, "°C", ("bellhousing", "bellhousing temperature", "caixa seca")),
     Column("flywheel_temp_c", "°C", ("flywheel", "flywheel temperature", "volante")),
-    Column("pressure_plate_temp_c", "°C", ("pressure plate", "pressure plate temperature", "platô")),
+    Column(
+        "pressure_plate_temp_c", "°C", ("pressure plate", "pressure plate temperature", "platô")
+    ),
 )
 _LIMITS = {
     _POWER: (0, 100),

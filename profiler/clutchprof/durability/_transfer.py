@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from clutchlog._errors import InputError
 from clutchprof import _launch
-from clutchprof._vehicle import Vehicle
+from clutchprof._vehicle import Vehicle, validated
 
 _DRIVELINE = ("mass_kg", "gear_ratios", "final_drive", "tyre_radius_m", "launch")
 _GEOMETRY = ("outer_diameter_mm", "inner_diameter_mm", "faces", "pads", "pad_area_cm2")
@@ -27,9 +28,10 @@ def values_of(vehicle: Vehicle) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value != {}}
 
 
-def overlaid(base: Vehicle, values: Mapping[str, Any], *, whole_geometry: bool = True) -> Vehicle:
+def overlaid(base: Vehicle, values: Mapping[str, Any]) -> Vehicle:
     """`base` with these values in place of its own."""
-    return Vehicle.model_validate(merged(values_of(base), values, whole_geometry=whole_geometry))
+    together = merged(values_of(base), values, whole_geometry=True)
+    return validated(together, Vehicle, Path("the vehicle file with the route's own values"))
 
 
 def merged(
@@ -41,19 +43,19 @@ def merged(
         result["clutch"] = {k: v for k, v in base.get("clutch", {}).items() if k not in _GEOMETRY}
     for key, value in values.items():
         below = result.get(key)
-        result[key] = below | value if isinstance(below, dict) and isinstance(value, dict) else value
+        result[key] = (
+            below | value if isinstance(below, dict) and isinstance(value, dict) else value
+        )
     if result.get("launch_gear") and "gear_ratios" in values and "launch_gear" not in values:
         del result["launch_gear"]  # it may not exist in the other gearbox
     return result
 
 
 def transfer(measured: Vehicle, new: Vehicle) -> Transfer:
-    """Both have an area and 1/U. A value that only one of them has holds for both."""
+    """Both have an area and 1/U. What the new one leaves out is as it was."""
     assert measured.clutch.area_cm2 and new.clutch.area_cm2
     assert measured.thermal.inverse_u_cm2_c_w and new.thermal.inverse_u_cm2_c_w
-    ratio, notes = _launch_ratio(
-        overlaid(new, values_of(measured)), overlaid(measured, values_of(new))
-    )
+    ratio, notes = _launch_ratio(measured, overlaid(measured, values_of(new)))
     energy_factor = ratio * measured.clutch.area_cm2 / new.clutch.area_cm2
     cooling = new.thermal.inverse_u_cm2_c_w / measured.thermal.inverse_u_cm2_c_w
     return Transfer(ratio, energy_factor, energy_factor * cooling, tuple(notes))
@@ -66,10 +68,11 @@ def _launch_ratio(measured: Vehicle, new: Vehicle) -> tuple[float, list[str]]:
         changed.append("engine torque")
     if not changed:
         return 1.0, []
-    if lacking := _launch.missing_keys(new):
+    if lacking := _launch.missing_keys(measured):
         raise InputError(
-            f"its {', '.join(changed)} differs from the measured vehicle's, and carrying the route "
-            f"over takes theoretical launches. Add {', '.join(lacking)} to the vehicle file."
+            f"a change of {', '.join(changed)} is judged by theoretical launches, for which the "
+            f"measured vehicle lacks {', '.join(lacking)}. Add that to the first --vehicle, or to "
+            "a file for --measured-on."
         )
     ratios, notes = [], []
     pairs = zip(_launch.standard_launches(measured), _launch.standard_launches(new), strict=False)

@@ -43,7 +43,9 @@ def typed_loads(duty: Typed, measured: Vehicle, clutch: Clutch, options: Options
     }
     for name, values in drawn.items():
         if (share := float(np.mean(values < 0))) > _NOTED_NEGATIVE_SHARE:
-            notes.append(f"{100 * share:.0f} % of the draws of {name} are negative, and count as 0.")
+            notes.append(
+                f"{100 * share:.0f} % of the draws of {name} are negative, and count as 0."
+            )
     energy, distance_km = (np.maximum(values, 0) for values in drawn.values())
     energy = energy if per_area else 1000 * energy / measured.clutch.area_cm2
 
@@ -79,7 +81,8 @@ def typed_loads(duty: Typed, measured: Vehicle, clutch: Clutch, options: Options
         energy_error=GAIN_ERROR if error_pct is None else error_pct / 100,
         energy_factor=factors.energy_factor,
         temperature_factor=factors.temperature_factor,
-        estimated_temp_share=float(estimated),
+        energy_source="typed",
+        temperature_source="estimated" if estimated else "typed",
         temp_error_c=UNLOADED_TEMP_ERROR_C * estimated,
         notes=notes,
     )

@@ -46,9 +46,7 @@ def vehicle_lives(
     count = len(trips.distance_km)
     trip_mm = np.array([np.bincount(events.trip, side, count) for side in each_mm], np.float64)
     launches = np.bincount(events.trip, events.kind == 0, count)
-    latest = {
-        each.vehicle: each for each in sorted(inspections, key=lambda e: (e.fitted_at, e.use))
-    }
+    latest = {each.vehicle: each for each in sorted(inspections, key=lambda e: (e.clutch, e.use))}
     lives = []
     for index, name in enumerate(duty.vehicles):
         own = np.flatnonzero(trips.vehicle == index)

@@ -51,14 +51,14 @@ def parse(
         start, body, end = at, at + head, at + size
         kind = _number(stream, start + 12, 4)
         at = end
-        if kind == _ERROR or kind == _ERROR_EXTENDED or kind == _FD_ERROR_64:  # noqa: SIM109
+        if kind == _ERROR or kind == _ERROR_EXTENDED or kind == _FD_ERROR_64:
             counts[ERRORS] += 1
             continue
         if kind == _FD_MESSAGE_64:
             first = body + 40
         elif kind == _FD_MESSAGE:
             first = body + 20
-        elif kind == _MESSAGE or kind == _MESSAGE_2:  # noqa: SIM109
+        elif kind == _MESSAGE or kind == _MESSAGE_2:
             first = body + 8
         else:
             counts[OTHERS] += 1

@@ -158,7 +158,7 @@ def _row(
         can_id |= EXTENDED
     first = shift + c.data
     first_word = _word(text, cells, n, first) if c.data_style == d.BYTE_CELLS else 0
-    if flags & d.IS_REMOTE or first_word == _RTR or first_word == _REMOTE:  # noqa: SIM109
+    if flags & d.IS_REMOTE or first_word == _RTR or first_word == _REMOTE:
         return REMOTE, 0, 0, 0
 
     size = _whole(text, cells, n, shift + c.length, 10) if c.length >= 0 else 0

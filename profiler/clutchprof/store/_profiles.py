@@ -3,11 +3,10 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from clutchprof.profiles._model import LaunchColumns, MinuteTemperatures, RouteProfile
-from clutchprof.store._rows import Row, insert
+from clutchprof.store._rows import Row, arrays, insert
 
 _TABLES = ("route_variables", "distribution_fits", "route_quantiles", "route_correlations")
 
@@ -47,8 +46,4 @@ def insert_profile(db: Connection, route: str, profile: RouteProfile) -> None:
 
 def _arrays(db: Connection, query: str, route: str) -> dict[str, Any]:
     # A fixed order, so that sums come out the same whatever order the trips were stored in.
-    result = db.execute(f"{query} WHERE route = ? ORDER BY trip_id, offset_s", [route])
-    return {
-        name: column.filled(np.nan) if isinstance(column, np.ma.MaskedArray) else column
-        for name, column in result.fetchnumpy().items()
-    }
+    return arrays(db, f"{query} WHERE route = ? ORDER BY trip_id, offset_s", [route])

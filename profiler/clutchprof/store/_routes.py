@@ -51,12 +51,16 @@ def require_route(db: Connection, route: str, path: Path) -> None:
 def delete_route(db: Connection, route: str) -> None:
     for table in tables_with(db, "route"):
         db.execute(f"DELETE FROM {table} WHERE route = ?", [route])
+    outdate_results(db, route)
 
 
 def outdate_results(db: Connection, route: str) -> None:
     """Mark what was computed from the route's trips, such as a life, now that they have changed."""
     for table in tables_with(db, "route", "outdated"):
         db.execute(f"UPDATE {table} SET outdated = true WHERE route = ?", [route])
+    for table in tables_with(db, "routes", "outdated"):  # results for a mix
+        mixed = "list_contains(json_keys(routes), ?)"
+        db.execute(f"UPDATE {table} SET outdated = true WHERE {mixed}", [route])
 
 
 def route_view(db: Connection, route: str) -> RouteView:

@@ -43,6 +43,16 @@ def select(db: Connection, query: str, parameters: Sequence[object] = ()) -> lis
     return [dict(zip(names, row, strict=True)) for row in rows]
 
 
+def arrays(db: Connection, query: str, parameters: Sequence[object]) -> dict[str, Any]:
+    """A result's columns, with NaN for NULL."""
+    import numpy as np  # which a plain query does without
+
+    return {
+        name: column.filled(np.nan) if isinstance(column, np.ma.MaskedArray) else column
+        for name, column in db.execute(query, parameters).fetchnumpy().items()
+    }
+
+
 def fetch(result: Connection) -> tuple[list[str], list[tuple[Any, ...]]]:
     """A result's column names and rows, with JSON columns parsed."""
     names = [name for name, *_ in result.description]

@@ -128,7 +128,9 @@ def test_two_builds_at_once_lose_nothing(root, expected, tmp_path):
     with ExitStack() as stack:
         options = ["--layout", "vehicle", "--vehicle", vehicle, "--db", database, "--route"]
         builds = [
-            stack.enter_context(running(sys.executable, "-c", EAGER, "build", root / r, *options, r))
+            stack.enter_context(
+                running(sys.executable, "-c", EAGER, "build", root / r, *options, r)
+            )
             for r in ("12", "40")
         ]
         assert [process.wait() for process in builds] == [0, 0]

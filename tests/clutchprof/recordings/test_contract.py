@@ -115,7 +115,9 @@ def test_mangled_files_give_a_result_or_a_message(name, written):
         for _ in range(chance.choice([1, 3, 30])):
             at = chance.randrange(len(raw))
             patch = chance.choice([b"", b"\0", b"\n", b"9" * 20, b" ", chance.randbytes(2)])
-            mangled[at : at + (len(patch) if name in ("blf", "mf4") else chance.randrange(4))] = patch
+            mangled[at : at + (len(patch) if name in ("blf", "mf4") else chance.randrange(4))] = (
+                patch
+            )
         path.write_bytes(mangled)
         for source in find_trips([path]).trips:
             with suppress(InputError):

@@ -32,7 +32,7 @@ def test_folders_are_searched_in_order_and_content_decides(tmp_path):
         (None, "No such file"),
         (b"", "is empty"),
         (bytes(999), "is empty"),
-        (gzip.compress(b""), "is empty"),
+        (gzip.compress(b"", mtime=0), "is empty"),
         (b"\x1f\x8b rubbish", "gzip"),
         (b"RIFF\x90\0", "not a known format.*RIFF"),
         (b"@ TEXT @ 2 @ 64 @", "CAN Bus Analyzer"),

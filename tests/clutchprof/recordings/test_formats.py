@@ -56,7 +56,9 @@ def test_asc_sums_relative_times_over_every_event(path):
 
 
 def test_asc_in_german_and_decimal(path):
-    text = "date Mo Mär 2 08:00:00.000 2026\nbase dec timestamps absolute\n0,5 1 256x Rx d 2 255 7\n"
+    text = (
+        "date Mo Mär 2 08:00:00.000 2026\nbase dec timestamps absolute\n0,5 1 256x Rx d 2 255 7\n"
+    )
     assert times(path, text) == [utc(2026, 3, 2, 8) + 0.5]
     assert read(path)[0][0][2:] == (EXTENDED | 256, b"\xff\x07")
 
@@ -121,7 +123,9 @@ def test_busmaster_passes_midnight_in_decimal(path):
 
 
 def test_a_savvycan_file_saved_again_by_a_spreadsheet(path):
-    path.write_text('"Time Stamp";"ID";"Extended";"Bus";"LEN";"D1";"D2"\n5;"21A";WAHR;0;2;5;FE\n;;\n')
+    path.write_text(
+        '"Time Stamp";"ID";"Extended";"Bus";"LEN";"D1";"D2"\n5;"21A";WAHR;0;2;5;FE\n;;\n'
+    )
     assert read(path)[:2] == ([(5, 0, EXTENDED | 0x21A, b"\x05\xfe")], [])
 
 

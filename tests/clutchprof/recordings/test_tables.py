@@ -11,9 +11,9 @@ import zstandard
 from clutchlog._errors import InputError
 from clutchlog._signal_map import load_signal_map
 from clutchprof.recordings._find import find_trips
+from clutchprof.recordings._read import read_trip
 from clutchprof.recordings._table_draft import draft_map
 from clutchprof.recordings._table_trip import TableTrip
-from clutchprof.recordings._read import read_trip
 
 HEADINGS = ["Time [s]", "Engine speed (rpm)", "speed_mph"]
 ROWS = [(n / 10, 1000.25 + n, n / 8) for n in range(200)]
@@ -187,7 +187,9 @@ def test_what_cannot_be_read_safely_is_refused_by_name(path, content, cause):
 def test_results_do_not_depend_on_the_block_size(path):
     path.write_text(text(";", ",", stamp=lambda t: f'"{t:%H:%M:%S}"'))
     for block_bytes in (61, 1000):
-        (stretch,) = TableTrip(path, "csv", load_signal_map(), block_bytes).stretches(lambda _: None)
+        (stretch,) = TableTrip(path, "csv", load_signal_map(), block_bytes).stretches(
+            lambda _: None
+        )
         assert_is_the_drive(stretch)
 
 
@@ -195,4 +197,7 @@ def test_a_table_of_results_in_a_folder_is_no_recording(tmp_path):
     (tmp_path / "drive.csv").write_text(text())
     (tmp_path / "bench.csv").write_text("energy,wear\n1,2\n5,3\n2,9\n")
     found = find_trips([tmp_path])
-    assert ([t.files[0].name for t in found.trips], found.unusable[0].is_error) == (["drive.csv"], False)
+    assert ([t.files[0].name for t in found.trips], found.unusable[0].is_error) == (
+        ["drive.csv"],
+        False,
+    )

@@ -1,0 +1,100 @@
+"""Which wear factor a life takes: a given one, or a stored calibration's, derived anew."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+from clutchlog._errors import InputError
+from clutchprof._forecast._case import Case
+from clutchprof._vehicle import Vehicle
+from clutchprof.durability._calibration import Calibration, calibrated
+from clutchprof.durability._clutch import Clutch
+from clutchprof.durability._duty import Duty, Recorded, typed_profile
+from clutchprof.durability._life import WearFactor
+from clutchprof.durability._loads import Options
+from clutchprof.durability._simulation import Routes, simulate
+from clutchprof.store import _duty, _lives, _routes
+from clutchprof.store._rows import Row
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the command line says. It wins over the vehicle file, and that over the database."""
+
+    wear_factor: float | None = None
+    calibration: str | None = None
+
+
+def wear_factor(
+    db: Connection | None, case: Case, clutch: Clutch, options: Options, choice: Choice
+) -> tuple[WearFactor, list[str]]:
+    lining = clutch.vehicle.lining
+    if choice.wear_factor is not None:
+        return WearFactor(choice.wear_factor, "given"), []
+    if choice.calibration is None and lining.wear_factor is not None:
+        return WearFactor(lining.wear_factor, "given", lining.wear_factor_uncertainty_pct), []
+    stored = _lives.calibrations(db) if db else []
+    alike = [row for row in stored if row["inputs"]["bench"] == clutch.lining.bench.points()]
+    if choice.calibration is not None:
+        row = _named(choice.calibration, stored)
+        if row not in alike:
+            raise InputError(
+                f'the calibration "{choice.calibration}" is of a lining with another bench table, '
+                "so its wear factor does not carry over."
+            )
+    elif fitting := sorted(alike, key=lambda row: -_likeness(row, case, clutch)):
+        row = fitting[0]
+        if not _likeness(row, case, clutch):
+            names = ", ".join(f'"{row["calibration"]}"' for row in fitting)
+            return WearFactor(), [
+                f"This lining is calibrated for another vehicle and route: {names}. "
+                "--calibration NAME carries that over."
+            ]
+    else:
+        return WearFactor(), []
+    assert db is not None
+    try:
+        return WearFactor.of(_again(db, row, case, clutch, options)), []
+    except InputError as error:
+        problem = f'the calibration "{row["calibration"]}" cannot be used: {error}'
+        if choice.calibration is not None:
+            raise InputError(problem) from error
+        return WearFactor(), [f"T{problem[1:]}"]
+
+
+def _named(name: str, stored: list[Row]) -> Row:
+    for row in stored:
+        if row["calibration"] == name:
+            return row
+    names = ", ".join(f'"{row["calibration"]}"' for row in stored) or "none"
+    raise InputError(f'there is no calibration "{name}". The database has: {names}.')
+
+
+def _likeness(row: Row, case: Case, clutch: Clutch) -> int:
+    """The same vehicle counts for more than the same route."""
+    same_route = row["inputs"]["duties"] == case.described(clutch)["inputs"]["duties"]
+    name = row["inputs"]["vehicle"].get("name")
+    same_vehicle = name is not None and name in (clutch.vehicle.name, case.routes.baseline.name)
+    return int(2 * same_vehicle + same_route)
+
+
+def _again(db: Connection, row: Row, case: Case, clutch: Clutch, options: Options) -> Calibration:
+    """The calibration's own simulation, with this life's wear model and today's trips."""
+    inputs = row["inputs"]
+    at_hand = {duty.name: duty for duty, _ in case.routes.shares if isinstance(duty, Recorded)}
+
+    def duty_of(each: Row) -> Duty:
+        if "profile" in each:
+            return typed_profile(each["profile"], Path("profile"))
+        if each["route"] not in _routes.route_names(db):
+            raise InputError(f'its route "{each["route"]}" was removed.')
+        return at_hand.get(each["route"]) or _duty.route_duty(db, each["route"])
+
+    shares = [(duty_of(each), each["share"]) for each in inputs["duties"]]
+    routes = Routes(shares, Vehicle.model_validate(inputs["baseline"]), inputs["measured_on"])
+    inspected = replace(clutch, vehicle=Vehicle.model_validate(inputs["vehicle"]))
+    if options.dependence == "measured":  # which a typed profile cannot be
+        options = replace(options, dependence=None)
+    run = simulate(routes, inspected, options)
+    return calibrated(row["calibration"], run, _lives.inspections(db, row["calibration"]))

@@ -1,0 +1,5 @@
+"""`clutchprof report`"""
+
+
+def report() -> None:
+    raise NotImplementedError

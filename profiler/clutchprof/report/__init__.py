@@ -1,0 +1,1 @@
+"""A route as one self-contained HTML page."""

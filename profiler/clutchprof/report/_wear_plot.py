@@ -1,0 +1,48 @@
+"""A wear response as a map, with the bench's stages on it."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import LogNorm
+
+from clutchprof.durability._wear import WearModel
+from clutchprof.report import _charts
+
+_BEYOND = 2  # the colours reach this factor past the measured rates
+
+
+def save_wear_plot(model: WearModel, path: Path) -> None:
+    bench, measured = model.bench, model.bench.wear_rate_mm3_mj
+    energy, temp_c = np.meshgrid(*model.axes(160))
+    rate = model.rate_mm3_mj(energy.ravel(), temp_c.ravel()).reshape(energy.shape)
+    low, high = measured.min() / _BEYOND, measured.max() * _BEYOND
+    colours = {"norm": LogNorm(low, high), "cmap": "YlOrRd"}
+    with _charts.style():
+        figure = _charts.figure(900, 400)
+        figure.set_layout_engine("constrained")
+        surface, parity = figure.subplots(1, 2, width_ratios=(3, 2))
+        levels = np.geomspace(low, high, 25)
+        surface.contourf(energy, temp_c, rate.clip(low, high), levels, **colours)
+        dots = surface.scatter(
+            bench.specific_energy_j_cm2,
+            bench.surface_temp_c,
+            c=measured,
+            s=70,
+            edgecolors=_charts.INK,
+            clip_on=False,
+            zorder=3,
+            **colours,  # type: ignore[arg-type]
+        )
+        figure.colorbar(dots, label="Wear rate, mm³/MJ", format="%g")
+        surface.set(xlabel="Specific energy, J/cm²", ylabel="Surface temperature, °C")
+        surface.set_title(f"The {model.name} surface, and the measured stages as dots")
+
+        fitted = model.rate_mm3_mj(bench.specific_energy_j_cm2, bench.surface_temp_c)
+        parity.loglog([low, high], [low, high], color=_charts.GREY, linewidth=1)
+        parity.scatter(measured, fitted.clip(min=low), color=_charts.BLUE, zorder=3)
+        parity.set(xlabel="Measured, mm³/MJ", ylabel="Fitted, mm³/MJ")
+        parity.set_title(f"Fit error {model.fit_error_pct:.1f} %")
+        for axis in (parity.xaxis, parity.yaxis):
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
+        _charts.save(figure, path)
