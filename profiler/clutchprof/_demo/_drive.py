@@ -23,6 +23,20 @@ BUS = Machine(
     launch_gears=(1, 2, 2),
 )
 STOPS = 60
+# Made up. It goes on from the vehicle file's [clutch].
+DESIGN = """\
+material = "organic"
+clamp_force_n = 19000
+
+[engine]
+peak_torque_nm = 950
+peak_torque_speed_rpm = 1400
+peak_power_kw = 120
+
+[duty]
+use = "urban"
+slope_pct = 4
+"""
 START_UNIX_S = datetime(2026, 5, 4, 6, 30, tzinfo=UTC).timestamp()
 
 
@@ -31,7 +45,7 @@ def write_demo_drive(folder: Path) -> tuple[Path, Path]:
     folder.mkdir(parents=True, exist_ok=True)
     log, vehicle = folder / "simulated-bus.log", folder / "simulated-bus.toml"
     write_candump(simulate(BUS, Sensors(), STOPS, seed=1), log, START_UNIX_S)
-    vehicle.write_text(vehicle_file(BUS), encoding="utf-8")
+    vehicle.write_text(vehicle_file(BUS) + DESIGN, encoding="utf-8")
     return log, vehicle
 
 

@@ -70,7 +70,8 @@ def case_of(db: Connection | None, request: Request) -> Case:
     files = list(request.vehicles)
     if not files and request.example:
         files = [example_file(request.example, "vehicle.toml")]
-    named = [(path, load_vehicle(path)) for path in files] or [(None, Vehicle())]
+    named: list[tuple[Path | None, Vehicle]] = [(path, load_vehicle(path)) for path in files]
+    named = named or [(None, Vehicle())]
     clutches = [_clutch(path, vehicle, shares[0][0], request.wear_model) for path, vehicle in named]
     if len({clutch.name for clutch in clutches}) < len(clutches):  # edited copies keep the name
         clutches = [
@@ -133,7 +134,7 @@ def _duties(db: Connection | None, request: Request) -> list[tuple[Duty, float]]
         raise InputError("a route or profile is named twice. Name each once, with its share.")
     if len(given) > 1 and any(share is None for _, share in given):
         raise InputError(
-            "a mix needs each route's share of the distance, as in --route city=70 --route hills=30."
+            "a mix needs each route's share of the distance: --route city=70 --route hills=30."
         )
     whole = sum(share or 1 for _, share in given)
     return [(duty, (share or 1) / whole) for duty, share in given]

@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +12,15 @@ import typer
 from clutchlog._errors import InputError
 from clutchprof.cli import _options
 from clutchprof.cli._build import report
+from clutchprof.cli._life import computed_lives
+from clutchprof.cli._life_text import life_lines
 from clutchprof.cli._output import count, progress_bar, say, warn
+from clutchprof.cli._report import write_report
+from clutchprof.cli._size import on_route
 
 ROUTE = "demo"
 SEGMENT_S = 300  # short, so that the drive spans several files
+SIMULATED = "This is a simulated bus in an invented town. No real vehicle is involved."
 _MARK = ".clutchprof-demo"  # shows that the folder's files are the demo's own to overwrite
 
 
@@ -24,7 +30,7 @@ def demo(
     ] = Path("clutchlog-demo"),
     as_json: _options.AsJson = False,
 ) -> None:
-    """Pass a simulated bus drive through the logger and the profiler."""
+    """Pass a simulated bus drive through the logger and the profiler, to a life and a report."""
     _claim(out)
 
     from clutchlog._config import Settings
@@ -56,7 +62,27 @@ def demo(
         outcomes = _run.build([segments], ROUTE, settings, database, progress)
     step(f"3. Found the clutch's engagements in the segments and fitted the profile: {database}\n")
     report(outcomes, ROUTE, database, as_json=as_json)
-    step(f'Next: clutchprof sql "FROM launches LIMIT 5" --db {shlex.quote(str(database))}')
+    _go_on(vehicle, database, out / "report.html", step)
+
+
+def _go_on(vehicle: Path, database: Path, page: Path, step: Callable[[str], None]) -> None:
+    from clutchprof._forecast._case import Request
+    from clutchprof._forecast._factor import Choice
+    from clutchprof.durability._loads import Options
+    from clutchprof.sizing._design import load_design
+
+    checked = on_route(vehicle, vehicle.stem, load_design(vehicle), None, ROUTE, database)
+    step(
+        f"\n4. Checked a made-up clutch design on this route: {checked.count('pass')} checks pass "
+        f"and {checked.count('fail')} fail."
+    )
+    request = Request(database=database, routes=[ROUTE], vehicles=[vehicle])
+    lives = computed_lives(request, Options(), Choice(), store=True)
+    step("5. Simulated its life, with a published lining and thermal response:\n")
+    step("\n".join(life_lines(lives)))
+    write_report(database, ROUTE, page, SIMULATED)
+    step(f'\nTry: clutchprof sql "FROM launches LIMIT 5" --db {shlex.quote(str(database))}')
+    step(f"6. Wrote the report: {page}")
 
 
 def _claim(folder: Path) -> None:

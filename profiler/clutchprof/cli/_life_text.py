@@ -48,8 +48,8 @@ def _headline(life: "Row") -> list[str]:
         "Ended by": f"the {life['limited_by']}'s reserve, with {life['flywheel_wear_mm']:.2f} mm "
         f"worn on the flywheel's side and {life['pressure_plate_wear_mm']:.2f} mm on the plate's",
         "Wear by kind": len(kinds) > 1 and ", ".join(kinds),
-        "Hardest launches": f"a tenth cause {_share(life['hardest_10pct_wear_share'])} of the wear, "
-        f"a hundredth {_share(life['hardest_1pct_wear_share'])}",
+        "Hardest launches": f"a tenth cause {_share(life['hardest_10pct_wear_share'])} of the "
+        f"wear, a hundredth {_share(life['hardest_1pct_wear_share'])}",
         "Outside the bench": f"{_share(life['draws_outside_bench_share'])} of the draws, "
         f"{_share(life['wear_outside_bench_share'])} of the wear",
         "Carried over": (life["energy_factor"], life["temperature_factor"]) != (1, 1)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from clutchprof.cli import _options, _summary
+from clutchprof.cli._engagement import show_engagement
 from clutchprof.cli._output import fixed, number, say, say_json, table
 
 if TYPE_CHECKING:
@@ -23,9 +25,19 @@ def show(
         bool, typer.Option("--engagements", help="List every launch, creep and shift.")
     ] = False,
     trips: Annotated[bool, typer.Option("--trips", help="List the trips and their ids.")] = False,
+    engagement: Annotated[
+        str | None, typer.Option(metavar="ID", help="Show this one engagement.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw that engagement: png, svg or pdf.")
+    ] = None,
     as_json: _options.AsJson = False,
 ) -> None:
-    """List the routes, or show one route's profile."""
+    """List the routes, or show one route's profile, or one engagement."""
+    if engagement is not None:
+        return show_engagement(db, engagement, route, plot, as_json=as_json)
+    if plot is not None:
+        raise typer.BadParameter("say which one to draw.", param_hint="--engagement")
     from clutchprof.store import _database, _routes
 
     with _database.reading(db) as connection:

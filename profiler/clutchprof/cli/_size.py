@@ -68,7 +68,7 @@ def size(
     if route is None:
         result = _assess(file, design, None, listed, None)
     else:
-        result = _on_route(file, name, design, listed, route, db)
+        result = on_route(file, name, design, listed, route, db)
 
     for note in result.notes:
         warn(note)
@@ -97,7 +97,7 @@ def _assess(
         raise InputError(f"{file}: {error}") from error
 
 
-def _on_route(
+def on_route(
     file: Path, name: str, design: "Design", catalogue: "Catalogue | None", route: str, db: Path
 ) -> "Assessment":
     from clutchprof._forecast._catalogue import catalogue_lives

@@ -5,27 +5,19 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from clutchprof.cli._output import UNKNOWN, count, fixed, number, table
+from clutchprof.sizing._findings import SECTION_TITLES
 
 if TYPE_CHECKING:
     from clutchprof.sizing._assess import Assessment
     from clutchprof.sizing._findings import Check
     from clutchprof.sizing._ranking import Candidate
 
-_TITLES = {
-    "torque": "Torque capacity",
-    "heat": "Heat",
-    "route": "On the route",
-    "selection": "Selection",
-    "pedal": "Pedal",
-    "belleville": "Belleville spring",
-    "coupling": "Torsional coupling",
-}
 _DIGITS = 4
 
 
 def assessment_lines(name: str, route: str | None, result: "Assessment") -> list[str]:
     lines = [f'Design "{name}"' + (f' on route "{route}"' if route is not None else "")]
-    for section, title in _TITLES.items():
+    for section, title in SECTION_TITLES.items():
         if blocks := _blocks(section, result):
             lines += ["", title, *blocks[0], *(line for rest in blocks[1:] for line in ["", *rest])]
     if result.candidates:
@@ -117,7 +109,7 @@ def _catalogue(candidates: Sequence["Candidate"]) -> list[str]:
 def _not_run(checks: Sequence["Check"]) -> list[str]:
     """A section that could run no check gets one line."""
     lines = []
-    for section, title in _TITLES.items():
+    for section, title in SECTION_TITLES.items():
         own = [check for check in checks if check.section == section]
         lacking = [check for check in own if check.missing]
         if len(own) > 1 and lacking == own:

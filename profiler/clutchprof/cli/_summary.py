@@ -114,6 +114,7 @@ def _engagement_cells(event: "Row") -> dict[str, str]:
     energy, spread = fixed(event["energy_kj"], 1), event["energy_uncertainty_kj"]
     seen_km = event["censored_distance_km"]
     return {
+        "id": event["engagement_id"],
         "start UTC": moment(event["start_utc"]),
         "at s": fixed(event["offset_s"], 1),
         "kind": event["kind"],

@@ -15,6 +15,7 @@ from clutchprof.durability._loads import Options
 from clutchprof.durability._simulation import Simulation
 
 NOTED_OUTSIDE_SHARE = 0.1  # of the wear
+NOTED_TEMPERATURE_CHANGE = 0.02
 _SIDES = {
     "lower_energy": "below its lowest energy",
     "higher_energy": "above its highest energy",
@@ -146,6 +147,8 @@ def _errors(run: Simulation, options: Options, factor: WearFactor) -> dict[str, 
         for source, theirs in shared.items():
             ours = found.get(source, _uncertainty.total([]))
             found[source] = None if ours is None or theirs is None else ours - theirs
+        if [each.name for each in run.routes] == [each.name for each in calibration.run.routes]:
+            found["sampling"] = _uncertainty.total([found["sampling"]])  # cancels, known or not
         found["inspections"] = calibration.life_errors(options)
     elif factor.uncertainty_pct is not None:
         random = options.random("wear factor")
@@ -185,6 +188,12 @@ def _notes(
         notes.append(
             f"{100 * outside['any'][1]:.0f} % of the wear is extrapolated outside the bench's "
             f"range, mostly {_SIDES[side]}."
+        )
+    heating = run.mean([route.temperature_factor for route in run.routes])
+    if abs(heating - 1) > NOTED_TEMPERATURE_CHANGE:
+        notes.append(
+            "The temperature factor scales the whole mean in °C, the engine's share of the heat "
+            "too, so it tends to overstate the change in life."
         )
     if run.monte_carlo_error > MAX_MONTE_CARLO_ERROR:
         notes.append(

@@ -80,7 +80,7 @@ class Simulation:
 
     @cached_property
     def route_wear_shares(self) -> Floats:
-        return np.array([part.sum() for part in self._by_route()]) / self.total_mm_km
+        return np.array([part.sum() / self.total_mm_km for part in self._by_route()])
 
     @property
     def monte_carlo_error(self) -> float:

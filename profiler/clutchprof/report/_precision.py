@@ -66,12 +66,12 @@ def precision(rate: Rate) -> Precision | None:
         return None
     residuals = (rate.above - value * rate.below) / rate.above.sum()
     widths = by_launch = _half_widths(residuals)
-    days = np.bincount(rate.day, residuals)[np.bincount(rate.day) > 0]
+    days = np.bincount(rate.day, residuals).astype(np.float64)[np.bincount(rate.day) > 0]
     if len(days) >= FEWEST_DAYS:
         widths = np.maximum(by_launch, _half_widths(days))
     return Precision(
         half_width=float(widths[0]),
-        growth=float(_GROWTHS[min(np.count_nonzero(widths > TARGET), len(widths) - 1)]),
+        growth=float(_GROWTHS[min(int(np.count_nonzero(widths > TARGET)), len(widths) - 1)]),
         by_day=bool(widths[0] > by_launch[0]),
     )
 

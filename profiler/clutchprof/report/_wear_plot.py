@@ -31,7 +31,7 @@ def save_wear_plot(model: WearModel, path: Path) -> None:
             edgecolors=_charts.INK,
             clip_on=False,
             zorder=3,
-            **colours,  # type: ignore[arg-type]
+            **colours,
         )
         figure.colorbar(dots, label="Wear rate, mm³/MJ", format="%g")
         surface.set(xlabel="Specific energy, J/cm²", ylabel="Surface temperature, °C")

@@ -72,9 +72,9 @@ def _clutch(sheet: Sheet, row: int, design: Design, inherited: dict[str, Any]) -
         values[key] = int(number) if key in _COUNTS else number
     if values.get("pads") == 0 and not values.get("pad_area_cm2"):  # a ring
         values.update(pads=None, pad_area_cm2=None)
-    if (discs := values.pop("discs", None)) is not None:
-        if values.setdefault("faces", 2 * discs) != 2 * discs:
-            raise sheet.error("discs", row, f"does not go with {values['faces']} faces")
+    discs = values.pop("discs", None)
+    if discs is not None and values.setdefault("faces", 2 * discs) != 2 * discs:
+        raise sheet.error("discs", row, f"does not go with {values['faces']} faces")
     if "material" in sheet and (typed := sheet.texts["material"][row]):
         values["material"] = design.material_name(typed)
         if values["material"] is None:

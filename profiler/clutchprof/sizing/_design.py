@@ -1,4 +1,4 @@
-"""The design file: the vehicle file, and what only the design checks need. Every key is optional."""
+"""The design file: the vehicle file, and what only the checks need. Every key is optional."""
 
 import re
 from collections.abc import Collection

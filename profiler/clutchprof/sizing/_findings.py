@@ -8,6 +8,15 @@ Verdict = Literal["pass", "fail", "inconclusive", "not_run"]
 Basis = Literal["assumed", "measured", "modelled"]
 Keys = tuple[str, ...]
 
+SECTION_TITLES = {
+    "torque": "Torque capacity",
+    "heat": "Heat",
+    "route": "On the route",
+    "selection": "Selection",
+    "pedal": "Pedal",
+    "belleville": "Belleville spring",
+    "coupling": "Torsional coupling",
+}
 # A value on its limit passes, whichever way the arithmetic rounded it.
 ROUNDING_PCT = 1e-9
 

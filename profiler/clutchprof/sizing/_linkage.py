@@ -10,7 +10,7 @@ def hydraulic_ratio(master_diameter_mm: float, slave_diameter_mm: float) -> floa
 
 
 def effort_n(release_load_n: float, ratio: float, loss_factor: float, helper_n: float) -> float:
-    """`ratio` is that of pedal, hydraulics and fork together. `helper_n` acts at the pedal's pad."""
+    """`ratio` is that of pedal, hydraulics and fork together. `helper_n` acts at the pad."""
     return release_load_n / ratio * loss_factor - helper_n
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from clutchprof.sizing import _disc, _friction
 from clutchprof.sizing._design import Design
-from clutchprof.sizing._findings import Check, Findings, Keys, known, lacking
+from clutchprof.sizing._findings import Basis, Check, Findings, Keys, known, lacking
 from clutchprof.sizing._usage import Load, Usage
 
 # With none of 30 over a limit, up to a tenth of all launches could be (95 % confidence).
@@ -40,7 +40,7 @@ def route_findings(design: Design, usage: Usage) -> Findings:
             found.check(*title, value, high=limit, missing=missing)
             result = _described(found.checks.pop(), load, scale)
             result = _judged(result, load, usage, tolerant=duty.tolerated_over_pct > 0)
-        basis = "modelled" if values.size and not load.measured.size else "measured"
+        basis: Basis = "modelled" if values.size and not load.measured.size else "measured"
         found.checks.append(replace(result, basis=basis, assumed=assumed))
 
     check(
@@ -108,7 +108,7 @@ def _described(check: Check, load: Load, scale: float) -> Check:
 
 
 def _judged(check: Check, load: Load, usage: Usage, tolerant: bool) -> Check:
-    """Where none is tolerated, one measured launch over the limit fails. A model decides nothing."""
+    """With none tolerated, one measured launch over the limit fails. A model decides nothing."""
     doubt = _doubt(load, usage)
     if doubt is None:
         unknown = usage.launches - load.measured.size

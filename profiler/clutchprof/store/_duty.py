@@ -20,7 +20,9 @@ _OF_THEIR_VEHICLES = """
     JOIN (SELECT trip_id, min(content_hash) AS content FROM recordings GROUP BY ALL) USING (trip_id)
     WHERE list_contains($1, route)
         OR vehicle IN (SELECT vehicle FROM trips WHERE list_contains($1, route))
-    QUALIFY row_number() OVER (PARTITION BY content ORDER BY NOT list_contains($1, route), route) = 1
+    QUALIFY row_number() OVER (
+        PARTITION BY content ORDER BY NOT list_contains($1, route), route
+    ) = 1
 """
 _NUMBERED = """
     WITH wanted AS ({wanted}), chosen AS (

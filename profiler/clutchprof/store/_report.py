@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Connection
 
+from clutchprof.store._lives import route_lives
 from clutchprof.store._report_places import Places, route_places
 from clutchprof.store._report_quality import Quality, route_quality
 from clutchprof.store._report_results import Design, route_designs
@@ -11,7 +12,7 @@ from clutchprof.store._report_traces import hardest_launches
 from clutchprof.store._report_usage import Usage, route_usage
 from clutchprof.store._rows import Row, select
 
-HARDEST = 10
+HARDEST = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,7 @@ class RouteFacts:
     hardest: list[Row]  # each with its trace
     places: Places | None
     quality: Quality
+    lives: list[Row]  # the newest first
     designs: list[Design]
 
 
@@ -32,5 +34,6 @@ def route_facts(db: Connection, route: str) -> RouteFacts:
         hardest=hardest_launches(db, route, HARDEST, with_traces=True),
         places=route_places(db, route),
         quality=route_quality(db, route),
+        lives=route_lives(db, route),
         designs=route_designs(db, route),
     )

@@ -1,4 +1,4 @@
-"""The lives and design checks that are stored for a route."""
+"""The design checks that are stored for a route."""
 
 from dataclasses import dataclass
 
