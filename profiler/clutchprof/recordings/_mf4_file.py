@@ -1,5 +1,6 @@
 """Opening MDF files through asammdf, and reading their groups as one."""
 
+import gc
 import io
 import logging
 import shutil
@@ -49,12 +50,15 @@ def open_mf4(path: Path) -> Iterator[Any]:
             file = copy
         file.seek(0)
         hook, sys.unraisablehook = sys.unraisablehook, lambda _: None  # its half-made object's
+        mdf, fault = None, ""
         try:
             with redirect_stdout(io.StringIO()):
-                mdf, fault = asammdf.MDF(file, **_OPTIONS), ""
+                mdf = asammdf.MDF(file, **_OPTIONS)
         except Exception as error:  # of many types
-            mdf, fault = None, str(error)[:100] or type(error).__name__
+            fault = str(error)[:100] or type(error).__name__
         finally:
+            if mdf is None:
+                gc.collect()  # that object is in a cycle
             sys.unraisablehook = hook
         if mdf is None:
             raise InputError(

@@ -39,10 +39,8 @@ def _hardness(facts: RouteFacts) -> Answer:
     specific = facts.usage.launches.specific_energy_j_cm2
     if (known := specific[np.isfinite(specific)]).size:
         limit = LAUNCH_LIMITS_J_CM2["urban"]
-        lines.append(
-            f"{percent(float((known > limit).mean()))} of launches exceed {number(int(limit), 'J/cm²')}"
-            ", a handbook limit for urban duty"
-        )
+        share, over = percent(float((known > limit).mean())), number(int(limit), "J/cm²")
+        lines.append(f"{share} of launches exceed {over}, a handbook limit for urban duty")
     if per_km is not None:
         value, unit = number(per_km), "kJ of clutch heat per km"
     elif starts is not None:

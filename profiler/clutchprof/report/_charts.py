@@ -87,7 +87,7 @@ def label(axes: Axes, text: str) -> None:
 
 def linear(axis: Axis, ticks: int = 5, *, whole: bool = False) -> None:
     axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole))
-    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: _tick(x, axis.get_view_interval()[1])))
 
 
 def logarithmic_x(axes: Axes, low: float, high: float) -> None:
@@ -98,13 +98,13 @@ def logarithmic_x(axes: Axes, low: float, high: float) -> None:
     else:
         steps = (1, 2, 5) if high < 150 * low else (1,)
         axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=7))
-        axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _tick(x, high)))
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def _tick(value: float, _: object) -> str:
+def _tick(value: float, top: float) -> str:
     for size, suffix in ((1e6, "M"), (1e3, "k")):
-        if abs(value) >= max(size, 1e4):
+        if abs(value) >= size and top >= 1e4:
             return f"{value / size:g}{suffix}".replace("-", "−")
     return f"{round(value, 9):z,g}".replace("-", "−")
 

@@ -31,8 +31,8 @@ def _design(design: Design) -> Group:
     if design.run["notes"]:
         blocks.append(Bullets([note.replace("`", "") for note in design.run["notes"]]))
     if skipped := [check for check in design.checks if check not in run]:
-        topics = listed(list(dict.fromkeys(SECTION_TITLES[c["section"]].lower() for c in skipped)))
-        text = f"Not run for lack of inputs: {count(len(skipped), 'check')} ({topics})."
+        topics = listed(list(dict.fromkeys(SECTION_TITLES[c["section"]] for c in skipped)))
+        text = f"Not run for lack of inputs: {count(len(skipped), 'check')}, under {topics}."
         blocks.append(Text(text, small=True))
     verdicts = [check["verdict"] for check in run]
     worst = next((each for each in _TONES if each in verdicts), None)

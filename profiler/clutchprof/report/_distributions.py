@@ -146,7 +146,7 @@ def _probability_plot(
     ends = [seen.min(), seen.max()]
     axes.plot(ends, ends, color=_charts.ORANGE, linewidth=1.2)
     axes.plot(expected, seen, "o", markersize=3.5, color=_charts.BLUE, alpha=0.7)
-    caption = "Probability plot: a good fit keeps the dots on the line."
+    caption = "Probability plot: a good fit follows the line."
     return Chart(_charts.svg(axes), f"Probability plot of {title}", caption)
 
 

@@ -13,7 +13,7 @@ _METRICS = (
     ("mean_speed_kmh", "Mean speed", "km/h"),
     ("moving_speed_kmh", "Moving speed", "km/h"),
     ("aerodynamic_speed_kmh", "Aerodynamic speed", "km/h"),
-    ("characteristic_acceleration_m_s2", "Characteristic acceleration", "m/s²"),
+    ("characteristic_acceleration_m_s2", "Char. acceleration", "m/s²"),
     ("kinetic_intensity_per_km", "Kinetic intensity", "per km"),
 )
 _KINDS = {

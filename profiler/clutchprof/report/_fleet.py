@@ -28,7 +28,7 @@ def fleet_section(facts: RouteFacts) -> Section:
     if len(indexed) > len(hardest):
         vehicles.append(Text(f"The {len(hardest)} hardest of {len(indexed):,}.", small=True))
     if any(row["half_width"] for row in hardest):
-        vehicles.append(Text("The ± and the thin line give the 95 % interval.", small=True))
+        vehicles.append(Text("The ± is the 95 % interval of the sample.", small=True))
 
     days: list[Block] = [Text("The recordings carry no date.")]
     if usage.days:

@@ -51,7 +51,7 @@ def life_section(facts: RouteFacts) -> Section:
 
 
 def _figures(life: Row) -> Stats:
-    unseen = "needs three or more vehicles"
+    unseen = "needs three vehicles"
     return Stats(
         [
             Stat("Estimated life", number(life["life_km"]), "km", calibration_words(life)),
@@ -63,8 +63,8 @@ def _figures(life: Row) -> Stats:
                     ("B50", life["b50_km"], "half are worn out"),
                 )
             ),
-            Stat("Hardest tenth of launches", percent(life["hardest_10pct_wear_share"]), "of wear"),
-            Stat("Outside the bench's range", percent(life["wear_outside_bench_share"]), "of wear"),
+            Stat("From the hardest tenth", percent(life["hardest_10pct_wear_share"]), "of wear"),
+            Stat("Beyond the bench test", percent(life["wear_outside_bench_share"]), "of wear"),
         ]
     )
 

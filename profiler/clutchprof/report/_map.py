@@ -48,8 +48,8 @@ def map_section(facts: RouteFacts) -> Section | None:
         listing = [
             _table(places, spots, key),
             Text(
-                f"Each place takes in {1000 * SPOT_RADIUS_KM:.0f} m around it. Slope is the mean at "
-                "its launches, uphill positive, and an estimate where it comes from GPS altitude.",
+                f"Each place takes in {1000 * SPOT_RADIUS_KM:.0f} m around it. Slope is the mean "
+                "at its launches, uphill positive, and an estimate if it comes from GPS altitude.",
                 small=True,
             ),
         ]

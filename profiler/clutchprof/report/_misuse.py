@@ -2,7 +2,7 @@
 
 from clutchprof.events import _misuse
 from clutchprof.report._blocks import Cell, Section, Text, table
-from clutchprof.report._words import UNKNOWN, duration, number, percent, ratio
+from clutchprof.report._words import duration, number, percent, ratio
 from clutchprof.store._report import RouteFacts
 from clutchprof.store._rows import Row
 
@@ -46,9 +46,13 @@ def misuse_section(facts: RouteFacts) -> Section:
         {
             "Habit": lambda row: Cell(_KINDS[row["kind"]][0], _KINDS[row["kind"]][1]),
             "Cases": cases,
-            ">Per hour": lambda row: number(ratio(row["cases"], row["hours"]), digits=2),
-            ">Time": lambda row: duration(row["duration_s"]) if row["cases"] else UNKNOWN,
-            ">Share of energy": lambda row: percent(ratio(row["energy_kj"] or None, whole_kj)),
+            ">Per hour": lambda row: (
+                number(row["cases"] / row["hours"], digits=2) if row["cases"] else ""
+            ),
+            ">Time": lambda row: duration(row["duration_s"]) if row["cases"] else "",
+            ">Share of energy": lambda row: (
+                percent(ratio(row["energy_kj"] or None, whole_kj)) if row["cases"] else ""
+            ),
             "Most often": lambda row: row["worst"] if several and row["cases"] else "",
         },
     )

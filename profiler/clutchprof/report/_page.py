@@ -65,7 +65,7 @@ def _subtitle(facts: RouteFacts) -> str:
         " to ".join(dict.fromkeys(days)),
         _words.count(summary["trips"], "trip"),
         _words.duration(3600 * summary["hours"]),
-        summary["distance_km"] is not None and _words.number(summary["distance_km"], "km"),
+        None if summary["distance_km"] is None else _words.number(summary["distance_km"], "km"),
         _words.count(summary["launches"], "launch"),
     )
     return " · ".join(filter(None, parts))

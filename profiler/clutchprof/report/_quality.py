@@ -121,6 +121,11 @@ def _obtained(facts: RouteFacts) -> Group | None:
     return Group("What was measured, and what estimated", [rows, Bullets(values)])
 
 
+def _whole(value: float | None) -> float | None:
+    """A switch or a gear reads better without decimals."""
+    return int(value) if value is not None and value.is_integer() else value
+
+
 def _channels(quality: Quality) -> Group | None:
     if not quality.channels:
         return None
@@ -130,8 +135,8 @@ def _channels(quality: Quality) -> Group | None:
             "Channel": lambda row: Cell(
                 row["channel"], ", ".join(filter(None, (row["signal"], row["sender"]))), code=True
             ),
-            ">Rate Hz": lambda row: number(row["rate_hz"], digits=2),
-            ">Range": lambda row: span(row["minimum"], row["maximum"]),
+            ">Hz": lambda row: number(row["rate_hz"], digits=2),
+            ">Range": lambda row: span(_whole(row["minimum"]), _whole(row["maximum"])),
         },
     )
     return Group("Signals and senders", [rows], whole=False)

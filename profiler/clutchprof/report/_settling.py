@@ -12,7 +12,7 @@ from clutchprof.report._precision import (
     precision,
     rates,
 )
-from clutchprof.report._words import count, duration, number, percent
+from clutchprof.report._words import count, number, percent
 from clutchprof.store._report import RouteFacts
 
 _RATES = {
@@ -37,7 +37,7 @@ def settling_section(facts: RouteFacts) -> Section:
         )
         text = f"{number(rate.value, unit)}, known to ±{percent(known.half_width)}."
         if known.growth > 1:
-            more = duration(float(f"{3600 * hours * (known.growth - 1):.2g}"))
+            more = number(float(hours * (known.growth - 1)), "h", 2)
             text += f" About {more} more would reach {goal}."
         if known.by_day:
             text += " Days differ more than their launches explain, so more days help most."
@@ -53,8 +53,8 @@ def settling_section(facts: RouteFacts) -> Section:
         have = count(facts.summary["launches"], "launch")
         blocks = [
             unknown(
-                f"Not yet. It takes {FEWEST_LAUNCHES} launches with a distance or an energy even to "
-                f"say how many more are needed, and this route has {have}."
+                f"Not yet. It takes {FEWEST_LAUNCHES} launches with a distance or an energy even "
+                f"to say how many more are needed, and this route has {have}."
             )
         ]
     elif len(np.unique(cycles.day)) < FEWEST_DAYS:

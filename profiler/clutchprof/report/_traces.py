@@ -61,7 +61,7 @@ def circumstances(event: Row) -> str:
         event["vehicle"],
         event["gear"] and f"gear {event['gear']}",
         event["speed_source"] != "speed_only" and f"{duration(event['duration_s'])} of slip",
-        slope is not None and f"slope {fixed(slope, 1, '%')}",
+        None if slope is None else f"slope {fixed(slope, 1, '%')}",
         event["specific_energy_j_cm2"] and number(event["specific_energy_j_cm2"], "J/cm²"),
     )
     return " · ".join(filter(None, parts))

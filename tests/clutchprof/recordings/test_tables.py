@@ -125,7 +125,8 @@ def test_a_workbook(path):
 
 def test_parquet(path, tmp_path):
     (tmp_path / "a.csv").write_text(text(head="timestamp,rpm,speed_mph", stamp=datetime.isoformat))
-    duckdb.read_csv(str(tmp_path / "a.csv")).write_parquet(str(path))
+    with duckdb.connect() as db:
+        db.read_csv(str(tmp_path / "a.csv")).write_parquet(str(path))
     stretch, report = read(path)
     assert_is_the_drive(stretch)
     assert report.start_unix_s == MIDNIGHT.timestamp() - 10

@@ -41,7 +41,8 @@ COUPLING = {
 def menegotto_kj(gear_ratio, slope_pct, rolling=0.008):
     """As printed, in kgf and m, with u as total ratio over tyre radius."""
     u, torque_kgf_m = gear_ratio * 5.85 / 0.507, 900 / 9.80665
-    resistance = (rolling + slope_pct / 100) / torque_kgf_m
+    sine = slope_pct / (100**2 + slope_pct**2) ** 0.5  # he takes the tangent for it
+    resistance = (rolling + sine) / torque_kgf_m
     return 5.6 * (1400 / 100) ** 2 / (u * (0.95 * u / 17000 - resistance)) * 9.80665 / 1000
 
 

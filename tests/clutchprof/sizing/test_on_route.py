@@ -1,11 +1,14 @@
+import json
 from math import nan
 
+import numpy as np
 import pytest
 
 from clutchprof.sizing._design import Coupling
 from clutchprof.sizing._factors import hours_factor, starts_factor
 from clutchprof.sizing._usage import daily_hours
 from tests.support.designs import checks, design, figures, usage
+from tests.support.known_routes import trip
 
 ENERGY = "route_launch_energy_j_cm2"
 AREA_CM2 = design().clutch.area_cm2  # 30 J/cm² on it is 46.4 kJ
@@ -106,3 +109,18 @@ def test_a_short_route_still_overrules_a_file_that_it_contradicts():
     stated = Coupling(hours_per_day=4, starts_per_hour=2)
     assert hours_factor(stated, usage([10], hours=18)).value == 1.2
     assert starts_factor(stated, usage([10] * 8, hours=0.5)).value == 1.2
+
+
+def test_a_catalogue_is_ranked_by_simulated_life(run, tmp_path):
+    store("profiles.duckdb", "r", trip("a", np.full(40, 30.0), 0.5))
+    run("init", "--example", "urban-bus-cast")
+    (tmp_path / "list.csv").write_text("name,OD (mm),inner_diameter_mm\nsame,395,240\nbig,430,240")
+    done = run("size", "vehicle.toml", "--route", "r", "--catalogue", "list.csv", "--json")
+    ranked = {each["name"]: each["life_km"] for each in json.loads(done.out)["candidates"]}
+    larger = ("--what-if", "clutch.outer_diameter_mm=430")
+    lives = json.loads(
+        run("life", "--route", "r", "--vehicle", "vehicle.toml", *larger, "--json").out
+    )
+    assert list(ranked) == ["big", "same"]
+    assert [ranked["same"], ranked["big"]] == [each["life_km"] for each in lives["candidates"]]
+    assert "uncalibrated" in done.err

@@ -1,0 +1,91 @@
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+
+from clutchprof._examples._find import example_file
+from clutchprof.durability._bench import Bench, read_bench
+from clutchprof.durability._wear import FORMS, fit, fit_lining
+
+TABLE = example_file("urban-bus-cast", "bench-wear.csv")
+BENCH = read_bench(TABLE).bench
+ROWS = [line.split(",") for line in TABLE.read_text().splitlines()]
+
+
+def fits(run, *arguments):
+    result = run("wear", *arguments, "--json")
+    assert result.code == 0, result.err
+    return {model["name"]: model for model in json.loads(result.out)["models"]}
+
+
+def test_the_published_fit_errors_and_the_default(run):
+    models = fits(run, "--example", "urban-bus-cast")
+    assert next(iter(models)) == "log-quadratic"
+    assert {name: round(model["fit_error_pct"], 1) for name, model in models.items()}.items() >= {
+        "full-quadratic": 41.5,
+        "two-region": 11.5,
+        "log-quadratic": 14.2,
+        "log-linear": 24.9,
+    }.items()
+    assert round(models["two-region"]["low_region_error_pct"], 1) == 1.6
+    assert models["full-quadratic"]["goes_negative"] > models["log-linear"]["goes_negative"]
+
+
+@pytest.mark.parametrize("form", FORMS, ids=lambda form: form.name)
+def test_leaving_one_out_is_what_refitting_gives(form):
+    energy, temp_c, rate = vars(BENCH).values()
+    errors = []
+    for n in range(len(BENCH)):
+        rest = fit(form, Bench(*(np.delete(each, n) for each in (energy, temp_c, rate))))
+        errors.append(form.rate(form.design(energy, temp_c) @ rest.coefficients)[n] / rate[n] - 1)
+    expected = 100 * np.sqrt(np.mean(np.square(errors)))
+    assert fit(form, BENCH).leave_one_out_pct == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("model", fit_lining(BENCH).models, ids=lambda model: model.name)
+def test_wear_is_never_negative_and_does_not_fall_past_the_hardest_stage(model):
+    energy, temp_c = (a.ravel() for a in np.meshgrid(np.arange(0.0, 3000, 50), [20.0, 150, 600]))
+    rate = model.rate_mm3_mj(energy, temp_c)
+    assert rate.min() >= 0
+    assert (rate >= model.rate_mm3_mj(energy.clip(max=300), temp_c.clip(max=255.2)) - 1e-9).all()
+
+
+def test_a_table_as_a_spreadsheet_saves_it(run, tmp_path):
+    head = ["Stage", "Cycles", "Temperature (°C)", "Energy [kJ]", "Specific energy (J/cm²)"]
+    head += ["Wear (mm)", "Wear rate (mm³/MJ)"]
+    lines = ["Lining A", "", *(";".join(row).replace(".", ",") for row in [head, *ROWS[1:]])]
+    (tmp_path / "a.csv").write_text("\r\n".join(lines), "cp1252")
+    book = openpyxl.Workbook()
+    for row in [head, *([float(cell) for cell in row] for row in ROWS[1:])]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert fits(run, "a.csv") == fits(run, "a.xlsx") == fits(run, TABLE)
+
+
+def test_the_rate_follows_from_cycles_and_millimetres(tmp_path):
+    (tmp_path / "a.csv").write_text("\n".join(",".join(row[:-1]) for row in ROWS))
+    derived = read_bench(tmp_path / "a.csv").bench.wear_rate_mm3_mj
+    assert derived == pytest.approx(BENCH.wear_rate_mm3_mj, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("rows", "code", "message"),
+    [
+        (ROWS[:4], 1, "at least 4"),
+        (ROWS[:7], 0, "too few or too alike for: full-quadratic"),
+        ([*ROWS, [*ROWS[1][:-1], "-3"]], 1, "line 19"),
+        ([*ROWS, [*ROWS[1][:-1], "151"]], 0, "give 15.1"),
+        ([row[:-2] for row in ROWS], 1, "no wear rate"),
+    ],
+)
+def test_poor_tables_are_named(run, tmp_path, rows, code, message):
+    (tmp_path / "a.csv").write_text("\n".join(map(",".join, rows)))
+    result = run("wear", "a.csv")
+    assert (result.code, message in result.err) == (code, True), result.err
+
+
+def test_the_plot(run, tmp_path):
+    assert run("wear", TABLE, "--plot", "a.png", "--wear-model", "Two Region").code == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert ".png, .svg or .pdf" in run("wear", TABLE, "--plot", "a.docx").err
