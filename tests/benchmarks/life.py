@@ -41,7 +41,7 @@ def speed():
         command = measure(*CLUTCHPROF, "life", "--example", name, "--no-store")
         print(
             f"{name}: {len(run.loads.kind):,} draws, error {100 * run.monte_carlo_error:.2f} %, in "
-            f"{point_s:.3f} s; with the interval {point_s + interval_s:.2f} s; the command {command}"
+            f"{point_s:.3f} s; with the interval {point_s + interval_s:.2f} s; command {command}"
         )
         if name == "urban-bus-cast":
             km, loop_s = timed(loop_life_km, clutch, len(run.loads.kind))

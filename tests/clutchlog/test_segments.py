@@ -50,7 +50,7 @@ def test_common_tools_read_a_long_segment_with_no_options(tmp_path):
         table = pd.read_csv(path)
     assert (len(table), table["bellhousing_temp_c"].max()) == (35051, 86.25)
     query = "SELECT count(*), max(engine_speed_rpm) FROM read_csv(?)"
-    assert duckdb.execute(query, [str(path)]).fetchone() == (35051, 600.5)
+    assert duckdb.execute(query, [str(path)]).fetchall() == [(35051, 600.5)]
     if shutil.which("zcat"):
         assert subprocess.check_output(["zcat", path]).count(b"\n") == 35052
 

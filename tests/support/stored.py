@@ -58,7 +58,7 @@ def made_up_trip(name, engagements=(), distance_km=1.0, energy_kj=None, temperat
 
 
 def store(database, route, *trips, fit=False):
-    with writing(database) as draft:
+    with writing(Path(database)) as draft:
         insert_trips(draft.db, route, trips)
         if fit:
             refit(draft.db, route)

@@ -9,6 +9,7 @@ from clutchprof.sizing._factors import hours_factor, starts_factor
 from clutchprof.sizing._usage import daily_hours
 from tests.support.designs import checks, design, figures, usage
 from tests.support.known_routes import trip
+from tests.support.stored import store
 
 ENERGY = "route_launch_energy_j_cm2"
 AREA_CM2 = design().clutch.area_cm2  # 30 J/cm² on it is 46.4 kJ
