@@ -151,7 +151,7 @@ def _temperatures(
     # One clock for the whole route, on which no window reaches into another trip.
     clock_s = events.trip * (events.offset_s.max() + 2 * HEAT_WINDOW_S) + events.offset_s
     heat_kj = np.concatenate([[0], np.cumsum(energy_kj)])
-    recent_kj = heat_kj[1:] - heat_kj[np.searchsorted(clock_s, clock_s - HEAT_WINDOW_S)]
+    recent_kj = heat_kj[1:] - heat_kj[np.searchsorted(clock_s, clock_s - HEAT_WINDOW_S, "right")]
     c_per_w = np.array(
         [(v.thermal.inverse_u_cm2_c_w or 0) / (v.clutch.area_cm2 or 1) for v in measured]
     )

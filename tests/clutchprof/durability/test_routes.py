@@ -149,7 +149,7 @@ def test_a_build_outdates_a_life_and_no_store_writes_nothing(run, built, tmp_pat
     life(run, "--no-store")
     assert (tmp_path / DB).read_bytes() == before
     life(run)
-    assert run("remove", "--trip", "a.log").code == 0
+    assert run("remove", "--trip", built / "a.log").code == 0
     assert query(DB, "SELECT outdated FROM lives") == [(True,)]
 
 
