@@ -18,6 +18,8 @@ _BENCH_REFITS = 500
 _POINTS = 2048  # stand for all the loads; only ratios are taken from them
 _GRID = np.linspace(-4, 4, 17)  # standard deviations
 _LEAST_WEAR = 1e-6  # of the estimate: a refitted polynomial may give none, and so no logarithm
+# Of the real error: a resample that misses the one odd part has next to none, and a wild ratio.
+_LEAST_SPREAD = 0.25
 
 # Takes both sides' wear, and gives the figure whose error is wanted.
 Measure = Callable[[Floats], Floats]
@@ -113,7 +115,7 @@ def _rate_errors(sample: Sample, clutch: Clutch, random: np.random.Generator) ->
     picks = random.integers(len(km), size=(DRAWS, len(km)))
     with np.errstate(all="ignore"):  # a resample may have no wear, or no spread
         estimates, spreads = _log_rate(wear[picks], km[picks])
-        t = (estimates - estimate) / spreads
+        t = (estimates - estimate) / np.maximum(spreads, _LEAST_SPREAD * error)
     t = t[np.isfinite(t)]
     return np.asarray(-error * np.resize(t, DRAWS)) if t.size else np.zeros(DRAWS)
 
