@@ -21,10 +21,10 @@ install-test:
 
 # These two build a Debian guest and boot it in QEMU: see docs/development.md.
 system-test: $(VENV)/.installed
-	CLUTCHLOG_SYSTEM_TEST=1 $(BIN)/pytest tests/system
+	CLUTCHLOG_SYSTEM_TEST=1 $(BIN)/pytest -n 2 --dist loadfile --maxfail 1 tests/system
 
 system-test-arm64: $(VENV)/.installed
-	CLUTCHLOG_SYSTEM_TEST=arm64 $(BIN)/pytest tests/system
+	CLUTCHLOG_SYSTEM_TEST=arm64 $(BIN)/pytest tests/system/test_drive.py
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -19,6 +19,7 @@ from clutchlog._clock import system_offset_s
 from clutchlog._config import DEFAULT_MIN_FREE_MB, DEFAULT_QUOTA_MB, STOP, Settings
 from clutchlog._errors import InputError
 from clutchlog._folder import Folder, Limits, Say
+from clutchlog._mounts import StaleMount
 from clutchlog._notify import notify, watchdog_period_s
 from clutchlog._raw import RawLog
 from clutchlog._recorder import Recorder, load_frame_map
@@ -66,6 +67,7 @@ class _Service:
             self._raw = RawLog(raw_spool, [bus.channel for bus in settings.buses])
         folder = Folder(settings.directory, settings.device, limits, say, on_vehicle=True)
         self._spool = stack.enter_context(closing(Spool(folder, say)))
+        self._stale_mount = StaleMount(settings.directory)
         self._gps = None
         if settings.gps.enabled:
             self._gps = stack.enter_context(closing(_gps.Gps(settings.gps, say)))
@@ -154,6 +156,9 @@ class _Service:
         for thread in self._parts.threads:
             if not thread.is_alive():
                 raise RuntimeError(f"the {thread.name} has died")  # systemd starts us afresh
+        if self._spool.error and self._stale_mount.found():
+            self._say("the disk is writable again, but that takes a restart of the logger.")
+            raise InputError(f"{self._spool.folder.directory}: is still mounted read-only here.")
         if not self._parts.stalls():
             notify("WATCHDOG=1")
         if (line := self._parts.headline()) != self._status_line:

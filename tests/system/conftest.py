@@ -1,7 +1,10 @@
+import fcntl
 import os
 from pathlib import Path
 
 import pytest
+
+from tests.system.image import build_image
 
 
 @pytest.fixture(scope="session")
@@ -13,9 +16,15 @@ def architecture():
 
 
 @pytest.fixture(scope="session")
-def image_cache(tmp_path_factory):
-    kept = os.environ.get("CLUTCHLOG_IMAGE_CACHE")
-    return Path(kept) if kept else tmp_path_factory.mktemp("image")
+def image(architecture, tmp_path_factory):
+    """Built once for the guests that run side by side."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    cache = Path(os.environ.get("CLUTCHLOG_IMAGE_CACHE") or shared / "image")
+    cache.mkdir(parents=True, exist_ok=True)
+    with (cache / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return build_image(cache, architecture)
 
 
 @pytest.hookimpl(wrapper=True)
