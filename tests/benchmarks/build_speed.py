@@ -1,6 +1,6 @@
 """The whole `clutchprof build` process against its speed and memory targets.
 
-    python -m tests.benchmarks.build_speed [candump] [segments] [scaling] [--hours 16]
+    python -m tests.benchmarks.build_speed [candump asc blf mf4 segments scaling days] [--hours 16]
 
 Inputs are simulated, unless --source names a candump log to repeat. With --keep FOLDER they are
 made once and used again. Each time is the best of --repeats runs, by the wall clock.
@@ -9,6 +9,7 @@ made once and used again. Each time is the best of --repeats runs, by the wall c
 import argparse
 import multiprocessing
 import os
+import shutil
 import sys
 import tempfile
 import time
@@ -29,12 +30,28 @@ from clutchlog._j1939 import pgn_of
 from clutchlog._signal_map import DEFAULT_DBC
 by_pgn = {pgn_of(m.frame_id): m for m in cantools.database.load_file(DEFAULT_DBC).messages}
 by_id = {}
-with can.CanutilsLogReader(sys.argv[1]) as reader:
+with can.LogReader(sys.argv[1]) as reader:
     for frame in reader:
         if frame.arbitration_id not in by_id:
             by_id[frame.arbitration_id] = by_pgn.get(pgn_of(frame.arbitration_id))
         if message := by_id[frame.arbitration_id]:
             message.decode(frame.data, decode_choices=False, allow_truncated=True)
+"""
+OUR_READING = """
+import sys, pathlib
+from clutchprof._startup import prepare_process
+prepare_process()
+from clutchprof.cli._options import load_settings
+from clutchprof.recordings._find import find_trips
+from clutchprof.recordings._read import read_trip
+[source] = find_trips([pathlib.Path(sys.argv[1])]).trips
+assert sum(1 for _ in read_trip(source, load_settings(None, None).signal_map))
+"""
+EXTRACT = """
+import sys, asammdf
+from clutchlog._signal_map import DEFAULT_DBC
+decoded = asammdf.MDF(sys.argv[1]).extract_bus_logging({"CAN": [(str(DEFAULT_DBC), 0)]})
+assert len(decoded.groups) > 5
 """
 LOAD = """
 import sys, duckdb
@@ -89,6 +106,23 @@ def _make_log(path, hours, source):
     path.with_suffix(".part").rename(path)
 
 
+def _convert(log, path):
+    from tests.benchmarks import long_logs
+
+    part = path.with_stem("part")
+    long_logs.convert(log, part)
+    part.rename(path)
+
+
+def _make_days(folder, days):
+    from tests.benchmarks import long_logs
+
+    lines, _ = long_logs.drive(folder.parent)
+    folder.mkdir(exist_ok=True)
+    for day in days:
+        long_logs.write_log(folder / f"{day:04}.log", lines, 0.02, day)
+
+
 def _make_segments(log, folder):
     from tests.benchmarks import long_logs
 
@@ -104,6 +138,12 @@ class Bench:
         path = self.folder / f"{hours:g}h.log"
         if not path.exists():
             apart(_make_log, path, hours, self._source)
+        return path
+
+    def converted(self, hours, ending):
+        path = self.log(hours).with_suffix(ending)
+        if not path.exists():
+            apart(_convert, self.log(hours), path)
         return path
 
     def segments(self, hours):
@@ -125,14 +165,44 @@ class Bench:
         return min(costs)
 
 
-def candump(bench, hours):
-    log = bench.log(hours)
-    with log.open("rb") as file:
-        frames = sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b""))
+def _against_python_can(bench, log, hours, target):
     ours, theirs = bench.build(log, "--route", "r"), measure(sys.executable, "-c", DECODE, log)
-    print(f"candump, {hours:g} h, {frames:,} frames: build {ours}")
+    print(f"{log.suffix}, {hours:g} h, {log.stat().st_size / 1e6:.0f} MB: build {ours}")
     print(f"  python-can and cantools {theirs}")
-    print(f"  {theirs.wall_s / ours.wall_s:.1f} times as fast; the target is at least 20")
+    print(f"  {theirs.wall_s / ours.wall_s:.1f} times as fast; the target is at least {target}")
+
+
+def candump(bench, hours):
+    _against_python_can(bench, bench.log(hours), hours, 20)
+
+
+def asc(bench, hours):
+    _against_python_can(bench, bench.converted(hours, ".asc"), hours, 10)
+
+
+def blf(bench, hours):
+    _against_python_can(bench, bench.converted(hours, ".blf"), hours, 10)
+
+
+def mf4(bench, hours):
+    log = bench.converted(hours, ".mf4")
+    ours, theirs = (bench.best(sys.executable, "-c", code, log) for code in (OUR_READING, EXTRACT))
+    print(f".mf4, {hours:g} h, {log.stat().st_size / 1e6:.0f} MB: reading and decoding {ours}")
+    print(f"  asammdf's extract_bus_logging {theirs}; build {bench.build(log, '--route', 'r')}")
+    print(f"  {theirs.wall_s / ours.wall_s:.1f} times as fast; the target is at least 1")
+
+
+def days(bench, _):
+    """A file a day. They are short, so this shows the cost of the files, not of their rows."""
+    folder, database = bench.folder / "days", bench.folder / "days.duckdb"
+    command = (*CLUTCHPROF, "build", folder, "--route", "r", "--db", database)
+    apart(_make_days, folder, range(1000))
+    first = measure(*command)
+    apart(_make_days, folder, [1000])
+    print(f"1,000 days: {first}; the folder again with one more: {measure(*command)}")
+    print(f"  that day alone: {bench.build(folder / '1000.log', '--route', 'r')}")
+    shutil.rmtree(folder)
+    database.unlink()
 
 
 def segments(bench, hours):
@@ -156,7 +226,7 @@ def scaling(bench, hours):
     print(f"  {large.wall_s / small.wall_s:.1f} times as long; the target is at most 11")
 
 
-PARTS = {part.__name__: part for part in (candump, segments, scaling)}
+PARTS = {part.__name__: part for part in (candump, asc, blf, mf4, segments, scaling, days)}
 
 
 def main():

@@ -4,6 +4,10 @@ import gzip
 import itertools
 from pathlib import Path
 
+import can
+import numpy as np
+from can.io import mf4
+
 from clutchlog._config import Settings
 from clutchlog._replay import replay_log
 from clutchprof._demo._drive import write_demo_drive
@@ -46,6 +50,28 @@ def write_log(path, lines, hours, day=0):
             file.write(b"(%d.%s" % (second + day * 86_400, rest))
             frames += 1
     return frames
+
+
+def convert(log: Path, path: Path):
+    """By python-can, into the format of the path's ending."""
+    with can.LogReader(log) as reader, can.Logger(path) as writer:
+        frames = iter(reader)
+        if path.suffix != ".mf4":
+            for frame in frames:
+                writer(frame)
+            return
+        # Its MF4 writer takes a millisecond a frame, so fill the file that it has laid out.
+        start_s = writer._start_time
+        while some := list(itertools.islice(frames, 500_000)):
+            rows = np.zeros(len(some), mf4.STD_DTYPE)
+            rows["CAN_DataFrame.BusChannel"] = rows["CAN_DataFrame.IDE"] = 1
+            rows["CAN_DataFrame.DLC"] = rows["CAN_DataFrame.DataLength"] = 8
+            rows["CAN_DataFrame.ID"] = [frame.arbitration_id for frame in some]
+            data = np.frombuffer(b"".join(frame.data for frame in some), np.uint8)
+            rows["CAN_DataFrame.DataBytes"][:, :8] = data.reshape(-1, 8)
+            start_s = min(start_s, some[0].timestamp)
+            time_s = np.array([frame.timestamp - start_s for frame in some])
+            writer._mdf.extend(0, [(time_s, None), (rows, None)])
 
 
 def write_segments(log: Path, folder: Path, device: str):

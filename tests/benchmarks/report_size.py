@@ -64,6 +64,12 @@ def main(folder):
     print(f"{launches:,} launches in {database.stat().st_size / 1e6:.0f} MB; life {life}")
     print(f"report {large}, {large.wall_s / small.wall_s:.1f} times the demo's; target 30 s")
     print(f"its file has {page.stat().st_size / 1e6:.2f} MB; target 5")
+    log, vehicle = folder / "simulated-bus.log", folder / "simulated-bus.toml"
+    log.write_bytes(log.read_bytes().replace(b"(17", b"(18"))  # another day
+    added = measure(
+        *CLUTCHPROF, "build", log, "--route", "demo", "--vehicle", vehicle, "--db", database
+    )
+    print(f"adding one trip to it: {added}")
 
 
 if __name__ == "__main__":
