@@ -123,6 +123,12 @@ def read_columns(path: Path, columns: Sequence[Column]) -> Sheet:
             sheet.dates[name] = _dates(sheet, name)
         else:
             sheet.texts[name] = sheet.typed[name]
+    guessed = [text for texts in sheet.texts.values() for text in texts if not text.isascii()]
+    if guessed and grid.encoding == "cp1252":
+        notes.append(
+            f"{place}: not UTF-8, so read as Windows-1252. If {guessed[0]!r} is garbled, save "
+            "the file as UTF-8 or xlsx"
+        )
     return sheet
 
 
@@ -194,7 +200,8 @@ def _check_header(place: str, header: _Header, columns: Sequence[Column]) -> Non
 
 def _is_unit_row(cells: list[Cell]) -> bool:
     texts = [unit_cell(cell_text(cell)) for cell in cells]
-    return any(map(is_unit, texts)) and not any(map(is_number, texts))
+    no_units = set(texts) - {""} == {"-"}
+    return (no_units or any(map(is_unit, texts))) and not any(map(is_number, texts))
 
 
 def _data_rows(place: str, rows: list[Row], header: _Header, notes: list[str]) -> list[Row]:
@@ -232,7 +239,8 @@ def _is_remark(cells: list[Cell]) -> bool:
 def _check_filled(sheet: Sheet, column: Column) -> None:
     for index, text in enumerate(sheet.typed[column.name]):
         if not column.blanks and (not text if column.kind == "text" else is_blank(text)):
-            raise sheet.error(column.name, index, "is empty. Fill it in, or delete the row")
+            fault = "is no value" if text else "is empty"
+            raise sheet.error(column.name, index, f"{fault}. Fill it in, or delete the row")
 
 
 def _digits(cells: list[Cell]) -> list[str]:

@@ -35,7 +35,7 @@ def _read(content: Content, tally: FrameTally) -> Iterator[FrameChunk]:
     names = np.zeros((MAX_BUSES, kernel.MAX_BUS_NAME_BYTES + 1), np.uint8)
     width = CLASSIC_BYTES
     lines = nuls = first_damaged = 0
-    tally.error_frames = tally.remote_frames = tally.dropped_frames = 0
+    tally.error_frames = tally.remote_frames = 0
     for text, end, is_unended in whole_lines(ahead(content.text_blocks())):
         while True:
             chunk = empty_chunk(end // _SHORTEST_FRAME_BYTES + 1, width)
@@ -52,7 +52,8 @@ def _read(content: Content, tally: FrameTally) -> Iterator[FrameChunk]:
             tally.buses.append(name[1 : 1 + name[0]].tobytes().decode(errors="replace"))
         for offset, line in unread[: counts[kernel.UNREAD]].tolist():
             if notice := _DROP_NOTICE.match(text, offset):
-                tally.dropped_frames += int(notice[1])
+                # Only `candump -d` tells of drops, so a log without a notice proves nothing.
+                tally.dropped_frames = (tally.dropped_frames or 0) + int(notice[1])
             else:
                 tally.damaged_lines += 1
                 first_damaged = first_damaged or lines + line + 1

@@ -82,9 +82,7 @@ def _losses(quality: Quality) -> Stats:
     gap_s = trips["gap_s"] or 0
 
     def frames(label: str, key: str, telling: int) -> Stat:
-        note = (
-            f"{telling:,} of {files['files']:,} files tell" if telling else "the format cannot tell"
-        )
+        note = f"{telling:,} of {files['files']:,} files tell" if telling else "no file tells"
         return Stat(label, number(files[key]), note=note * (telling < files["files"]))
 
     return Stats(

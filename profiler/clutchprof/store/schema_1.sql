@@ -47,9 +47,9 @@ CREATE TABLE recordings ( -- One row per input file.
     gap_s DOUBLE, -- Total length of the gaps.
     clock_jumps INTEGER, -- Number of jumps of the recorder's clock.
     damaged_lines BIGINT, -- Lines that could not be read.
-    dropped_frames BIGINT, -- Frames that the recorder itself reported lost. NULL if the format cannot tell.
-    error_frames BIGINT, -- CAN error frames. NULL if the format cannot tell.
-    remote_frames BIGINT, -- CAN remote frames. NULL if the format cannot tell.
+    dropped_frames BIGINT, -- Frames that the recorder itself reported lost. NULL if the file does not tell.
+    error_frames BIGINT, -- CAN error frames. NULL if the file does not tell.
+    remote_frames BIGINT, -- CAN remote frames. NULL if the file does not tell.
     buses JSON, -- The CAN interfaces in the file.
     damage JSON, -- What was lost to damage, a phrase each. Empty for a sound file.
     notes JSON, -- What else reading found: gaps, clock jumps, other senders.

@@ -95,7 +95,7 @@ def test_a_cut_last_line_invents_no_byte(path):
         frames, tally, _ = read(path, GOOD + GOOD[:cut])
         assert all(FRAME[3].startswith(frame[3]) for frame in frames)
         assert tally.damage
-    assert read(path, GOOD.strip())[:2] == ([FRAME], FrameTally(["can0"], 0, 0, 0))
+    assert read(path, GOOD.strip())[:2] == ([FRAME], FrameTally(["can0"], 0, 0, None))
 
 
 def test_counts_what_is_no_data_frame(path):

@@ -27,6 +27,7 @@ def read(tmp_path, text, encoding="utf-8"):
     [
         "vehicle,energy_kj,wear_mm\nSão 1,1234.5,0.25\n007,80,1.5\n",
         "Veículo;Energy (kJ);WEAR [mm]\r\nSão 1;1.234,5;0,25\r\n007;80;1,5\r\n",
+        "vehicle,energy_kj,wear_mm\n-,-,-\nSão 1,1234.5,0.25\n007,80,1.5\n",
         "sep=|\nvehicle|energy_mj|wear in µm\rSão 1|1.2345|250\r007|0.08|1500",
         'Bench 4, May\n\nvehicle,Friction work,wear\n,kJ,mm\nSão 1,"1,234.5",.25\n,,\n007,80,1.5\n',
         "vehicle\tenergy / J\twear_mm\t\nSão 1\t1 234 500\t0,25\t\n007\t8e4\t1,5\t\nTotal\t1\t2\n",
@@ -39,6 +40,7 @@ def test_every_spelling_gives_the_same_table(tmp_path, text, encoding):
     assert sheet.numbers["energy_kj"] == pytest.approx([1234.5, 80])
     assert sheet.numbers["wear_mm"] == pytest.approx([0.25, 1.5])
     assert "date" not in sheet
+    assert any("read as Windows-1252" in note for note in sheet.notes) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -48,6 +50,7 @@ def test_every_spelling_gives_the_same_table(tmp_path, text, encoding):
         ("vehicle,energy_kj,wear_mm\na,1,2\n\nb,1O,2\n", r"line 4, column 'energy_kj': '1O'"),
         ("vehicle,energy_kj,wear_mm\na,1,2\nb,1,5,2\n", "line 3: 4 cells under 3"),
         ("vehicle,energy_kj,wear_mm\na,,2\n", "line 2.*is empty"),
+        ("vehicle,energy_kj,wear_mm\na,n/a,2\n", "line 2.*'n/a' is no value"),
         ("vehicle,energy,wear_mm\na,1,2\n", "'energy' has no unit"),
         ("vehicle,energy (mm),wear_mm\na,1,2\n", "'mm' cannot be converted to kJ"),
         ("vehicle,wear_mm\na,2\n", "no column energy_kj"),
