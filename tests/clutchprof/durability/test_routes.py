@@ -73,7 +73,9 @@ def test_without_a_sensor_temperature_is_estimated_from_friction_power(run):
     steady_c = 60 + 13.9 * 50_000 / 120 / CLUTCH.area_cm2
     assert found["life_km"] == pytest.approx(3 * 0.5 / by_hand_mm(50, steady_c), rel=0.005)
     assert found["temperature_source"] == "estimated"
-    assert found["dominant_uncertainty"] == "temperature"
+    [doubt] = [each for each in found["uncertainty"] if each["source"] == "temperature"]
+    hottest_c = steady_c + 1.645 * 10  # the 90 % interval's end
+    assert doubt["low_km"] == pytest.approx(3 * 0.5 / by_hand_mm(50, hottest_c), rel=0.1)
     assert any("estimated, not measured" in note for note in found["notes"])
 
 
