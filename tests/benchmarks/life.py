@@ -60,9 +60,10 @@ if __name__ == "__main__":
         (1, 200, 0),
         (1, 1000, 0),
         (5, 400, 0),
+        (2, 500, 0.15),
+        (4, 500, 0.15),
         (20, 100, 0.15),
         (100, 100, 0.15),
-        (4, 500, 0.15),
     ):
         share = coverage(TRIALS, days, per_day, sigma)
         print(f"{days} × {per_day} launches, days differ by {sigma:.0%}: covers {share:.1%}")

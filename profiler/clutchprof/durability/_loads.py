@@ -42,6 +42,7 @@ class Sample:
     part: Ints
     part_km: Floats
     parts_logged: int | None = None  # if the parts are draws: how many launches were really seen
+    by_day: "Sample | None" = None  # the same, in days that are too few to resample
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,6 +28,7 @@ HEAT_WINDOW_S = 600.0  # about the time that a bellhousing takes to follow a cha
 # One day's launches share a driver, a load and the traffic. With fewer days, runs of launches
 # stand in for them.
 MIN_DAYS, MAX_PARTS, RUNS = 8, 400, 24
+MIN_DAYS_COMPARED = 3  # two days' difference says next to nothing about a third
 # A fitted tail knows nothing of launches far harder than any seen, and wear grows fast with them.
 MAX_OVER_HARDEST = 2.0
 
@@ -172,29 +173,40 @@ def _in_parts(duty: Recorded, loads: Loads) -> Sample:
     trips, events = duty.trips, duty.engagements
     km = trips.distance_km * trips.has_energy
     days = np.unique(trips.day[trips.has_energy > 0])
+    count = min(len(days), MAX_PARTS)
+    of_trip = np.searchsorted(days, trips.day).clip(max=len(days) - 1) * count // len(days)
+    day_km = np.bincount(of_trip, km, count).astype(np.float64)
+    by_day = Sample(loads=loads, part=of_trip[events.trip], part_km=day_km)
     if len(days) >= MIN_DAYS:
-        count = min(len(days), MAX_PARTS)
-        of_trip = np.searchsorted(days, trips.day).clip(max=len(days) - 1) * count // len(days)
-        part_km = np.bincount(of_trip, km, count).astype(np.float64)
-        return Sample(loads=loads, part=of_trip[events.trip], part_km=part_km)
+        return by_day
     launches = np.flatnonzero(events.kind == 0)
     runs = max(min(RUNS, len(launches)), 1)
     firsts = launches[np.arange(1, runs) * len(launches) // runs]
     along_km = (np.cumsum(km) - km)[events.trip] + np.nan_to_num(events.trip_distance_km)
     edges_km = np.concatenate([[0], np.maximum.accumulate(along_km)[firsts], [km.sum()]])
     part = np.searchsorted(firsts, np.arange(len(along_km)), side="right")
-    return Sample(loads=loads, part=part, part_km=np.maximum(np.diff(edges_km), 0))
+    return Sample(
+        loads=loads,
+        part=part,
+        part_km=np.maximum(np.diff(edges_km), 0),
+        by_day=by_day if len(days) >= MIN_DAYS_COMPARED else None,
+    )
 
 
 def _cautions(duty: Recorded, launches: int) -> list[str]:
     unknown = int(np.isnan(duty.engagements.energy_kj).sum())
     left_out = int((duty.trips.has_energy == 0).sum()) + duty.trips_without_distance
+    days = len(np.unique(duty.trips.day[duty.trips.has_energy > 0]))
     cases = (
         (left_out, f"left out {left_out:,} trip(s) whose energy or distance is unknown"),
         (unknown, f"{unknown:,} engagement(s) without an energy count as ordinary ones"),
         (
             launches < FEW_LAUNCHES,
             f"{launches} launches are few, and may miss the rare hard ones that wear the most",
+        ),
+        (
+            days < MIN_DAYS_COMPARED,
+            f"with under {MIN_DAYS_COMPARED} days logged, the interval leaves out how days differ",
         ),
         (
             duty.modelled,

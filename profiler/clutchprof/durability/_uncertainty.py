@@ -108,8 +108,17 @@ def _rate_errors(sample: Sample, clutch: Clutch, random: np.random.Generator) ->
     """Errors of ln(wear per km), by a studentised bootstrap, which allows for the skew of wear."""
     loads, km = sample.loads, sample.part_km
     each_mm = clutch.total_mm(clutch.wear_mm(loads.energy_j_cm2, loads.bellhousing_c))
-    wear = np.bincount(sample.part, each_mm * loads.per_km, len(km)).astype(np.float64)
+
+    def wear_in(parts: Sample) -> Floats:
+        return np.asarray(np.bincount(parts.part, each_mm * loads.per_km, len(parts.part_km)))
+
+    wear = wear_in(sample)
     estimate, error = _log_rate(wear, km)
+    if days := sample.by_day:
+        # Runs of launches cannot see that whole days differ.
+        _, between_days = _log_rate(wear_in(days), days.part_km)
+        if between_days > error:
+            return t_errors(float(between_days), len(days.part_km) - 1, random)
     if sample.parts_logged is not None:
         return t_errors(float(error) * np.sqrt(len(km) / sample.parts_logged), None, random)
     picks = random.integers(len(km), size=(DRAWS, len(km)))

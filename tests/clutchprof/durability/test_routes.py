@@ -155,6 +155,8 @@ def test_a_build_outdates_a_life_and_no_store_writes_nothing(run, built, tmp_pat
     assert query(DB, "SELECT outdated FROM lives") == [(True,)]
 
 
-@pytest.mark.parametrize(("days", "per_day", "day_sigma"), [(1, 500, 0), (20, 100, 0.15)])
+@pytest.mark.parametrize(
+    ("days", "per_day", "day_sigma"), [(1, 500, 0), (4, 500, 0.15), (20, 100, 0.15)]
+)
 def test_the_sampling_interval_covers_the_truth(days, per_day, day_sigma):
     assert 0.85 <= coverage(400, days, per_day, day_sigma) <= 0.95
