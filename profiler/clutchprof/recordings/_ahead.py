@@ -1,19 +1,25 @@
-"""Lets one stage work on the next item while another uses the last."""
+"""Lets one stage work on the next items while another uses the last."""
 
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
 
+# The analysis takes an hour at once and then nothing for a while. With less in hand, the stages
+# before it would stand still meanwhile.
+_DEPTH = 3
+
 
 def ahead(items: Iterator[_Item]) -> Iterator[_Item]:
-    """The same items and errors, made one step early in a thread. No item may be None."""
+    """The same items and errors, made a few steps early in a thread. No item may be None."""
     worker = ThreadPoolExecutor(1)
     try:
-        coming = worker.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = worker.submit(next, items, None)
+        coming = deque(worker.submit(next, items, None) for _ in range(_DEPTH))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(worker.submit(next, items, None))
             yield item
     finally:
-        worker.shutdown(wait=False)  # garbage collection may get here in the worker's own thread
+        # Garbage collection may get here in the worker's own thread, which cannot be waited for.
+        worker.shutdown(wait=False, cancel_futures=True)

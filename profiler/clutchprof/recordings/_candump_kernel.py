@@ -15,7 +15,7 @@ MAX_BUS_NAME_BYTES = 63
 _MAX_SECOND_DIGITS = 12  # more would overflow microseconds
 _ERROR_FLAG = 0x20000000
 _NUL, _TAB, _LF, _CR, _SPACE = 0, 9, 10, 13, 32
-_OPEN, _CLOSE, _HASH, _POINT, _COMMA, _UNDERSCORE, _ZERO, _R, _T = b"()#.,_0RT"
+_OPEN, _CLOSE, _HASH, _POINT, _COMMA, _UNDERSCORE, _ZERO, _NINE, _R, _T = b"()#.,_09RT"
 _UPPER_CASE = 0xDF
 _NOT_HEX = 255
 _HEX = np.full(256, _NOT_HEX, np.uint8)
@@ -63,7 +63,7 @@ def parse(
             at += one
             mark = at
             seconds = 0
-            while _HEX[text[at]] < 10:
+            while _ZERO <= text[at] <= _NINE:
                 seconds = seconds * 10 + (text[at] - _ZERO)
                 at += one
             if at == mark or at - mark > _MAX_SECOND_DIGITS:
@@ -72,7 +72,7 @@ def parse(
             places = 0
             if text[at] == _POINT or text[at] == _COMMA:
                 at += one
-                while _HEX[text[at]] < 10:
+                while _ZERO <= text[at] <= _NINE:
                     if places < 6:
                         micros = micros * 10 + (text[at] - _ZERO)
                         places += 1
@@ -118,6 +118,16 @@ def parse(
                 at += two
                 most = 64
             n = 0
+            if not remote and at + np.uint64(16) < size:  # most frames: 8 bytes, with no branch
+                seen = 0
+                for k in range(8):
+                    pair = at + two * np.uint64(k)
+                    high, low = _HEX[text[pair]], _HEX[text[pair + one]]
+                    seen |= high | low
+                    data[np.uint64(row), np.uint64(k)] = high << 4 | low
+                if seen != _NOT_HEX:
+                    n = 8
+                    at += np.uint64(16)
             while n < most and _HEX[text[at]] != _NOT_HEX and _HEX[text[at + one]] != _NOT_HEX:
                 if n == width:
                     counts[TOO_NARROW] = 1
