@@ -9,6 +9,7 @@ made once and used again. Each time is the best of --repeats runs, by the wall c
 import argparse
 import multiprocessing
 import os
+import select
 import shutil
 import sys
 import tempfile
@@ -75,15 +76,17 @@ def measure(*command):
         process = psutil.Popen(
             list(map(str, command)), stdout=output, stderr=output, env=ENVIRONMENT
         )
-        family, samples = [process], 0
-        while process.poll() is None:
+        family, samples, ended = [process], 0, os.pidfd_open(process.pid)
+        # Seldom, as the sampling takes its time from the same cores.
+        while not select.select([ended], [], [], 0.1)[0]:
             try:
-                if (samples := samples + 1) % 20 == 0:
+                if (samples := samples + 1) % 10 == 0:
                     family = [process, *process.children()]
                 peak = max(peak, sum(each.memory_info().rss for each in family))
             except psutil.Error:
                 family = [process]
-            time.sleep(0.02)
+        os.close(ended)
+        process.poll()
         wall_s, after = time.perf_counter() - start, psutil.Process().cpu_times()
         if process.returncode:
             output.seek(0)

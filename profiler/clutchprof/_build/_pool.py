@@ -18,7 +18,7 @@ from queue import Empty, SimpleQueue
 
 from clutchprof._build._runner import TICK_S, Answer, Answers, fault, in_this_process
 from clutchprof._build._trip import OnBytes, TripTask, name_of
-from clutchprof._startup import keep_freed_memory
+from clutchprof._startup import work_alone
 
 # -P: a file in the user's folder must not stand in for a module.
 WORKER_COMMAND = (sys.executable, "-P", "-m", "clutchprof._build._worker")
@@ -39,7 +39,7 @@ class LocalWorkers:
 
     def __call__(self, tasks: Sequence[TripTask], on_bytes: OnBytes | None) -> Answers:
         if len(tasks) < 2:  # a crash can harm no other, and a second process only starts slowly
-            keep_freed_memory()
+            work_alone()
             yield from in_this_process(tasks, on_bytes)
             return
         waiting = deque(enumerate(tasks))

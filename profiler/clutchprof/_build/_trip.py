@@ -13,6 +13,7 @@ from clutchprof._build._files import HEAD_BYTES, hash_of, stamp_of
 from clutchprof._build._spans import covers, spans_of, without
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
+from clutchprof._startup import end_of_imports
 from clutchprof.events._trip import METHOD_VERSION, analyse_trip
 from clutchprof.recordings._ahead import ahead
 from clutchprof.recordings._find import TripSource
@@ -97,6 +98,7 @@ def _analyse(
     excluded = [span for part in kept for span in part.covered_s]
     stretches = _noted(without(ahead(iter(reading)), excluded), seen)
     first = next(stretches, None)
+    end_of_imports()
     if first is None:
         return None
     try:

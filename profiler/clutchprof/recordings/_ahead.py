@@ -5,18 +5,21 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from clutchprof._startup import is_alone
+
 _Item = TypeVar("_Item")
 
 # The analysis takes an hour at once and then nothing for a while. With less in hand, the stages
-# before it would stand still meanwhile.
-_DEPTH = 3
+# before it would stand still meanwhile. Among workers, another trip fills that time.
+_DEPTH_ALONE = 3
 
 
 def ahead(items: Iterator[_Item]) -> Iterator[_Item]:
     """The same items and errors, made a few steps early in a thread. No item may be None."""
     worker = ThreadPoolExecutor(1)
     try:
-        coming = deque(worker.submit(next, items, None) for _ in range(_DEPTH))
+        depth = _DEPTH_ALONE if is_alone() else 1
+        coming = deque(worker.submit(next, items, None) for _ in range(depth))
         while (item := coming.popleft().result()) is not None:
             coming.append(worker.submit(next, items, None))
             yield item
