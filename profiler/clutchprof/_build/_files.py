@@ -1,9 +1,10 @@
 """Recognising files by their bytes, without decoding them."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
+
+from xxhash import xxh3_128
 
 from clutchprof.store._model import FileIdentity, RepeatedFile, TripRecord
 
@@ -18,8 +19,8 @@ def stamp_of(path: Path) -> tuple[int, str]:
 
 
 def hash_of(path: Path, size_bytes: int) -> str:
-    """SHA-256 of a file's first bytes."""
-    digest = hashlib.sha256()
+    """XXH128 of a file's first bytes."""
+    digest = xxh3_128()
     with path.open("rb") as file:
         while size_bytes > 0 and (block := file.read(min(size_bytes, _BLOCK_BYTES))):
             digest.update(block)

@@ -39,7 +39,7 @@ def _read(content: Content, tally: FrameTally) -> Iterator[FrameChunk]:
     for text, end, is_unended in whole_lines(ahead(content.text_blocks())):
         while True:
             chunk = empty_chunk(end // _SHORTEST_FRAME_BYTES + 1, width)
-            unread = np.empty((end // 2 + 1, 2), np.int64)
+            unread = np.empty((end // 2 + 1, 2), np.int32)
             counts = np.zeros(kernel.COUNTS, np.int64)
             counts[kernel.BUSES] = len(tally.buses)
             view = np.frombuffer(text, np.uint8, end)

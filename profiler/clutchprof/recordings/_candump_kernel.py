@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from clutchprof._arrays import Ints
 from clutchprof.recordings._frames import EXTENDED, FD_LENGTHS, MAX_BUSES, MAX_STANDARD_ID, Bytes
-from clutchprof.recordings._jit import kernel
+from clutchprof.recordings._jit import inner, kernel
 
 # Places in the array of counts.
 FRAMES, LINES, ERRORS, REMOTES, NULS, UNREAD, BUSES, TOO_NARROW = range(8)
@@ -23,6 +23,77 @@ _HEX[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
 _IS_LENGTH = np.isin(np.arange(65), FD_LENGTHS)
 
 
+@inner
+def _word(text: Bytes, at: np.uint64) -> np.uint64:
+    """Eight bytes, which the compiler loads at once."""
+    word = np.uint64(0)
+    for k in range(8):
+        word |= np.uint64(text[at + np.uint64(k)]) << np.uint64(8 * k)
+    return word
+
+
+@inner
+def _eight_bytes(text: Bytes, at: np.uint64, data: Bytes, row: int) -> bool:
+    """Stores 16 hex digits without a branch, and says if they were."""
+    seen = 0
+    for k in range(8):
+        high, low = _HEX[text[at + np.uint64(2 * k)]], _HEX[text[at + np.uint64(2 * k + 1)]]
+        seen |= high | low
+        data[np.uint64(row), np.uint64(k)] = high << 4 | low
+    return seen != _NOT_HEX
+
+
+@inner
+def _more_like_it(
+    text: Bytes,
+    start: np.uint64,
+    point: np.uint64,
+    id_start: np.uint64,
+    at: np.uint64,
+    row: int,
+    micros_us: Ints,
+    identifier: NDArray[np.uint32],
+    data: Bytes,
+) -> tuple[np.uint64, int]:
+    """Reads on from a line's end while frames are of its second and bus, extended and full.
+
+    That is most of a J1939 log, and every field's place is then known. Gives the new end and row.
+    """
+    u = np.uint64
+    # Two words that overlap cover the seconds, and two the bus, if each is of a usual length.
+    digits, to_id = point - start + u(1), id_start - start
+    to_bus = digits + u(6)
+    if not (8 <= digits <= 16 and 7 <= to_id - to_bus <= 15):
+        return at, row
+    mask = ~u(0) >> u(8 if to_id - to_bus == 7 else 0)
+    a, b = _word(text, start), _word(text, start + digits - u(8))
+    c, d = _word(text, start + to_bus) & mask, _word(text, id_start - u(8)) >> u(8)
+    while at + to_id + u(28) < u(len(text)):
+        line = at + u(text[at] == _CR) + u(1)
+        end = line + to_id + u(25)
+        differs = (_word(text, line) ^ a) | (_word(text, line + digits - u(8)) ^ b)
+        differs |= (_word(text, line + to_bus) & mask) ^ c
+        differs |= (_word(text, line + to_id - u(8)) >> u(8)) ^ d
+        if differs or text[line - u(1)] != _LF or text[line + to_id + u(8)] != _HASH:
+            break
+        micros, can_id, worst, seen = 0, 0, 0, 0
+        for k in range(6):
+            digit = _HEX[text[line + digits + u(k)]]
+            micros, worst = micros * 10 + digit, max(worst, digit)
+        for k in range(8):
+            digit = _HEX[text[line + to_id + u(k)]]
+            can_id, seen = can_id << 4 | digit, seen | digit
+        if worst > 9 or seen == _NOT_HEX or can_id >= _ERROR_FLAG:
+            break
+        if text[end] != _LF and text[end] != _CR:
+            break
+        if not _eight_bytes(text, line + to_id + u(9), data, row):
+            break
+        micros_us[u(row)], identifier[u(row)] = micros, can_id | EXTENDED
+        at, row = end, row + 1
+    return at, row
+
+
 @kernel
 def parse(
     text: Bytes,
@@ -32,7 +103,7 @@ def parse(
     identifier: NDArray[np.uint32],
     length: Bytes,
     data: Bytes,
-    unread: Ints,
+    unread: NDArray[np.int32],
     counts: Ints,
 ) -> None:
     """Fill the columns from `text`, which must end in a line end or a NUL.
@@ -70,6 +141,7 @@ def parse(
                 break
             micros = 0
             places = 0
+            point = at
             if text[at] == _POINT or text[at] == _COMMA:
                 at += one
                 while _ZERO <= text[at] <= _NINE:
@@ -94,7 +166,7 @@ def parse(
             while text[at] == _SPACE or text[at] == _TAB:
                 at += one
 
-            mark = at
+            mark = id_start = at
             can_id = 0
             while _HEX[text[at]] != _NOT_HEX:
                 can_id = can_id << 4 | _HEX[text[at]]
@@ -118,16 +190,9 @@ def parse(
                 at += two
                 most = 64
             n = 0
-            if not remote and at + np.uint64(16) < size:  # most frames: 8 bytes, with no branch
-                seen = 0
-                for k in range(8):
-                    pair = at + two * np.uint64(k)
-                    high, low = _HEX[text[pair]], _HEX[text[pair + one]]
-                    seen |= high | low
-                    data[np.uint64(row), np.uint64(k)] = high << 4 | low
-                if seen != _NOT_HEX:
-                    n = 8
-                    at += np.uint64(16)
+            if not remote and at + np.uint64(16) < size and _eight_bytes(text, at, data, row):
+                n = 8
+                at += np.uint64(16)
             while n < most and _HEX[text[at]] != _NOT_HEX and _HEX[text[at + one]] != _NOT_HEX:
                 if n == width:
                     counts[TOO_NARROW] = 1
@@ -180,6 +245,16 @@ def parse(
                 identifier[row] = can_id | EXTENDED if extended else can_id
                 length[row] = n
                 row += 1
+                if extended and width == 8 and places == 6 and text[point + np.uint64(7)] == _CLOSE:
+                    first = row
+                    at, row = _more_like_it(
+                        text, start, point, id_start, at, row, time_us, identifier, data
+                    )
+                    for k in range(first, row):
+                        time_us[k] += seconds * 1_000_000
+                        bus[k] = index
+                        length[k] = 8
+                    lines += row - first
             good = True
             break
         if good:

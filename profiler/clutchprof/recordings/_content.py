@@ -1,10 +1,11 @@
 """A file's content in blocks, whatever packing and text encoding it was saved with."""
 
 import codecs
-import hashlib
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
+
+from xxhash import xxh3_128
 
 from clutchlog._errors import InputError
 from clutchlog._text import detect_encoding, unreadable
@@ -24,7 +25,7 @@ class Content:
         self.size_bytes = 0  # on disk, like position
         self.position = 0
         self.damage: list[str] = []
-        self._hash = hashlib.sha256()
+        self._hash = xxh3_128()
 
     @property
     def content_hash(self) -> str:

@@ -24,7 +24,7 @@ class FileReport:
     path: Path
     format: str  # "candump" or "segment"
     size_bytes: int
-    content_hash: str  # SHA-256 after decompression, so that packing a log changes nothing
+    content_hash: str  # XXH128 after decompression, so that packing a log changes nothing
     frames: int | None = None  # data frames
     rows: int | None = None
     start_unix_s: float | None = None  # None where the clock is implausible

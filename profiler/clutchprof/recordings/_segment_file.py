@@ -1,10 +1,10 @@
 """Reads one of the logger's segments into columns."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from xxhash import xxh3_128
 
 from clutchlog import _segment_format as fmt
 from clutchlog._errors import InputError
@@ -41,7 +41,7 @@ def read_segment(path: Path) -> Segment:
         text, lost_bytes = _sound_blocks(raw)
     else:
         text, lost_bytes = b"".join(Content(path).text_blocks()), 0
-    content_hash = hashlib.sha256(text or raw).hexdigest()
+    content_hash = xxh3_128(text or raw).hexdigest()
     if not fmt.is_segment(text):
         # No checksum vouches for the column names. The rest of the trip is still good.
         head = parse_head(path, read_head(path))

@@ -1,9 +1,10 @@
 """An xlsx workbook as a recording. Its rows pass through the text parser, one sheet at a time."""
 
-import hashlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
+
+from xxhash import xxh3_128
 
 from clutchlog._errors import InputError
 from clutchlog._toml import did_you_mean
@@ -64,7 +65,10 @@ class XlsxTable:
 
 def hash_file(path: Path, tally: TableTally) -> None:
     with path.open("rb") as file:
-        tally.content_hash = hashlib.file_digest(file, "sha256").hexdigest()
+        digest = xxh3_128()
+        while block := file.read(1 << 20):
+            digest.update(block)
+        tally.content_hash = digest.hexdigest()
         tally.size_bytes = file.tell()
 
 

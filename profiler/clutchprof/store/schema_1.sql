@@ -33,9 +33,9 @@ CREATE TABLE recordings ( -- One row per input file.
     path VARCHAR NOT NULL, -- Where the file was when it was read.
     format VARCHAR NOT NULL, -- The file's format, such as candump or segment.
     size_bytes BIGINT NOT NULL, -- Size on disk.
-    content_hash VARCHAR NOT NULL, -- SHA-256 of the content after decompression.
-    file_hash VARCHAR NOT NULL, -- SHA-256 of the file as it is on disk.
-    head_hash VARCHAR NOT NULL, -- SHA-256 of the file's first 4096 bytes, to find it again after it has grown.
+    content_hash VARCHAR NOT NULL, -- XXH128 of the content after decompression.
+    file_hash VARCHAR NOT NULL, -- XXH128 of the file as it is on disk.
+    head_hash VARCHAR NOT NULL, -- XXH128 of the file's first 4096 bytes, to find it again after it has grown.
     file_stamp VARCHAR NOT NULL, -- Size and change times. While they stay the same, the file is not read again.
     settings JSON, -- The vehicle file's values, the signal map and the method used.
     frames BIGINT, -- CAN data frames read. NULL for a table.

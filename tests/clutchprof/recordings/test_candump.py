@@ -98,6 +98,19 @@ def test_a_cut_last_line_invents_no_byte(path):
     assert read(path, GOOD.strip())[:2] == ([FRAME], FrameTally(["can0"], 0, 0, None))
 
 
+@pytest.mark.parametrize("bus", [b"c", b"can0", b"vcan0", b"slcan_rear12", b"a_very_long_name"])
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_a_line_is_read_alike_after_one_of_its_second(path, bus, line_end):
+    line = GOOD.replace(b"can0", bus).replace(b"\n", line_end)
+    for at in range(len(line)):
+        for byte in b"2Ag \n":
+            changed = line[:at] + bytes([byte]) + line[at + 1 :]
+            # A blank line ends the quick path.
+            quick, slow = (read(path, line + gap + changed + line * 2) for gap in (b"", b"\n"))
+            assert quick[0] == slow[0]
+            assert quick[1].damaged_lines == slow[1].damaged_lines
+
+
 def test_counts_what_is_no_data_frame(path):
     frames, tally, _ = read(
         path,
