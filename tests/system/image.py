@@ -89,12 +89,17 @@ def _bootstrap(root, architecture):
     for name in ("bin", "sbin", "lib"):
         (root / "usr" / name).mkdir(parents=True)
         (root / name).symlink_to(f"usr/{name}")
-    packages = f"--include=?essential {PACKAGES}".replace(" ", ",")
-    _mmdebstrap(root, architecture, "--variant=extract", "--skip=check/empty", packages)
+    packages = ("--include=?essential", f"--include={PACKAGES}")
+    _mmdebstrap(root, architecture, "--variant=extract", "--skip=check/empty", *packages)
     for name in ("passwd", "group"):
         shutil.copy(root / f"usr/share/base-passwd/{name}.master", root / "etc" / name)
     with (root / "etc/passwd").open("a") as users:
         users.write("gpsd:*:100:20::/run/gpsd:/bin/false\n")
+    # Without an id, the first boot waits for answers on the console.
+    (root / "etc/machine-id").write_text("c1" * 16 + "\n")
+    shutil.copy(root / "usr/share/libc-bin/nsswitch.conf", root / "etc")
+    shutil.rmtree(root / "var/run", ignore_errors=True)
+    (root / "var/run").symlink_to("../run")
     (root / "usr/bin/awk").symlink_to("mawk")
     (root / "usr/local/bin").mkdir(parents=True, exist_ok=True)
     run("python3", "-m", "compileall", "-qq", "-s", root, "-p", "/", *root.glob("usr/lib/python3*"))
