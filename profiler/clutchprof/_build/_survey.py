@@ -9,12 +9,12 @@ from clutchlog._errors import InputError
 from clutchprof._build._trip import Progress, Settings, name_of
 from clutchprof.events._needs import missing_for
 from clutchprof.recordings._find import Unusable, find_trips
-from clutchprof.recordings._read import read_trip
 from clutchprof.recordings._mf4 import MF4
+from clutchprof.recordings._read import read_trip
+from clutchprof.recordings._report import ChannelReport, FileReport
 from clutchprof.recordings._table_draft import draft_map
 from clutchprof.recordings._table_formats import MF4 as DECODED_MF4
 from clutchprof.recordings._table_formats import TABLE_FORMATS
-from clutchprof.recordings._report import ChannelReport, FileReport
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,9 @@ def draft(paths: Sequence[Path], settings: Settings) -> str | None:
     """A signal map for the first table among these that has columns left to name."""
     for source in find_trips(paths).trips:
         name = DECODED_MF4 if source.format == MF4.name else source.format
-        if name in TABLE_FORMATS and (text := draft_map(source.files[0], name, settings.signal_map)):
+        if name not in TABLE_FORMATS:
+            continue
+        if text := draft_map(source.files[0], name, settings.signal_map):
             return text
     return None
 

@@ -11,17 +11,17 @@ from clutchlog._errors import InputError
 from clutchlog._signal_spec import SignalMap
 from clutchprof._build._files import HEAD_BYTES, hash_of, stamp_of
 from clutchprof._build._spans import covers, spans_of, without
+from clutchprof._startup import end_of_imports
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
-from clutchprof._startup import end_of_imports
 from clutchprof.events._trip import METHOD_VERSION, analyse_trip
 from clutchprof.recordings._ahead import ahead
 from clutchprof.recordings._find import TripSource
 from clutchprof.recordings._read import read_trip
 from clutchprof.recordings._report import FileReport
+from clutchprof.recordings._segment_head import SEGMENT_FORMAT
 from clutchprof.recordings._stretch import Stretch
 from clutchprof.recordings._unpack import packing_of
-from clutchprof.recordings._segment_head import SEGMENT_FORMAT
 from clutchprof.store._model import AnalysedTrip, FileIdentity, Span, TripRecord
 
 # A trip's total survives the odd event with no energy; with more of them it would mislead.
