@@ -33,10 +33,15 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def encoding_of(data: bytes) -> str:
+    """The codec for a whole file."""
+    # The added newline shows up a cp1252 letter at the very end as invalid UTF-8.
+    return detect_encoding(data + b"\n")
+
+
 def decode_text(data: bytes) -> str:
     """A whole file's text, with no byte-order mark and with "\\n" ending its lines."""
-    # The added newline shows up a cp1252 letter at the very end as invalid UTF-8.
-    text = data.decode(detect_encoding(data + b"\n"), errors="replace")
+    text = data.decode(encoding_of(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

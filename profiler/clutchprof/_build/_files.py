@@ -4,28 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from xxhash import xxh3_128
-
+from clutchprof.recordings._content import hash_of
 from clutchprof.store._model import FileIdentity, RepeatedFile, TripRecord
 
 HEAD_BYTES = 4096  # part of the stored format: see head_hash
-_BLOCK_BYTES = 1 << 20
 
 
 def stamp_of(path: Path) -> tuple[int, str]:
     """A file's size, and a text that changes whenever the file is written to."""
     status = path.stat()
     return status.st_size, f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
-
-
-def hash_of(path: Path, size_bytes: int) -> str:
-    """XXH128 of a file's first bytes."""
-    digest = xxh3_128()
-    with path.open("rb") as file:
-        while size_bytes > 0 and (block := file.read(min(size_bytes, _BLOCK_BYTES))):
-            digest.update(block)
-            size_bytes -= len(block)
-    return digest.hexdigest()
 
 
 def is_start_of(part: FileIdentity, whole: FileIdentity) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from clutchprof._build._files import KnownFiles, hash_of, stamp_of
+from clutchprof._build._files import KnownFiles, stamp_of
 from clutchprof._build._job import Job, Outcome, Status
 from clutchprof._build._runner import unreadable
 from clutchprof._build._trip import TripTask
+from clutchprof.recordings._content import hash_of
 from clutchprof.recordings._find import TripSource, find_trips
 from clutchprof.store import _database, _trips
 from clutchprof.store._model import RepeatedFile, TripRecord

@@ -9,13 +9,14 @@ from itertools import chain
 
 from clutchlog._errors import InputError
 from clutchlog._signal_spec import SignalMap
-from clutchprof._build._files import HEAD_BYTES, hash_of, stamp_of
+from clutchprof._build._files import HEAD_BYTES, stamp_of
 from clutchprof._build._spans import covers, spans_of, without
 from clutchprof._startup import end_of_imports
 from clutchprof._vehicle import Vehicle
 from clutchprof.events._model import TorqueMethod, TripUsage
 from clutchprof.events._trip import METHOD_VERSION, analyse_trip
 from clutchprof.recordings._ahead import ahead
+from clutchprof.recordings._content import hash_of
 from clutchprof.recordings._find import TripSource
 from clutchprof.recordings._read import read_trip
 from clutchprof.recordings._report import FileReport

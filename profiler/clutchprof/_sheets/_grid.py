@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clutchlog._errors import InputError
-from clutchlog._text import decode_text, detect_encoding, unreadable
+from clutchlog._text import decode_text, encoding_of, unreadable
 from clutchprof._sheets._separator import declared_separator, detect_separator, split_rows
 from clutchprof._sheets._workbook import OLD_EXCEL_MARK, ZIP_MARK, Row, open_workbook
 
@@ -36,7 +36,7 @@ def read_grids(path: Path) -> list[Grid]:
     if declared_separator(lines[0]):
         lines[0] = ""
     rows: list[Row] = [(number, [*cells]) for number, cells in split_rows(lines, separator)]
-    return [Grid("", separator, _filled(rows), detect_encoding(data + b"\n"))]
+    return [Grid("", separator, _filled(rows), encoding_of(data))]
 
 
 def _filled(rows: list[Row]) -> list[Row]:

@@ -37,6 +37,10 @@ class Trips:
     logged_s: Floats
     has_energy: Ints  # 1 or 0
 
+    @property
+    def days_with_energy(self) -> Ints:
+        return np.unique(self.day[self.has_energy > 0])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Engagements:

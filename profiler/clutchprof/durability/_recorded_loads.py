@@ -172,7 +172,7 @@ def _temperatures(
 def _in_parts(duty: Recorded, loads: Loads) -> Sample:
     trips, events = duty.trips, duty.engagements
     km = trips.distance_km * trips.has_energy
-    days = np.unique(trips.day[trips.has_energy > 0])
+    days = trips.days_with_energy
     count = min(len(days), MAX_PARTS)
     of_trip = np.searchsorted(days, trips.day).clip(max=len(days) - 1) * count // len(days)
     day_km = np.bincount(of_trip, km, count).astype(np.float64)
@@ -196,7 +196,7 @@ def _in_parts(duty: Recorded, loads: Loads) -> Sample:
 def _cautions(duty: Recorded, launches: int) -> list[str]:
     unknown = int(np.isnan(duty.engagements.energy_kj).sum())
     left_out = int((duty.trips.has_energy == 0).sum()) + duty.trips_without_distance
-    days = len(np.unique(duty.trips.day[duty.trips.has_energy > 0]))
+    days = len(duty.trips.days_with_energy)
     cases = (
         (left_out, f"left out {left_out:,} trip(s) whose energy or distance is unknown"),
         (unknown, f"{unknown:,} engagement(s) without an energy count as ordinary ones"),

@@ -71,6 +71,16 @@ def read_head(path: Path) -> bytes:
     return next(Content(path, HEAD_BYTES, verify=False).text_blocks())[:HEAD_BYTES]
 
 
+def hash_of(path: Path, size_bytes: int) -> str:
+    """XXH128 of a file's first bytes, as they are on disk."""
+    digest = xxh3_128()
+    with path.open("rb") as file:
+        while size_bytes > 0 and (block := file.read(min(size_bytes, BLOCK_BYTES))):
+            digest.update(block)
+            size_bytes -= len(block)
+    return digest.hexdigest()
+
+
 def naming(path: Path, error: InputError) -> InputError:
     """The error as a sentence that starts with the file."""
     text = str(error)

@@ -4,11 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
-from xxhash import xxh3_128
-
 from clutchlog._errors import InputError
 from clutchlog._toml import did_you_mean
 from clutchprof._sheets._workbook import Cell, Row, open_workbook
+from clutchprof.recordings._content import hash_of
 from clutchprof.recordings._table import SAMPLE_ROWS, CellReader, Chunk, TableTally, spell
 from clutchprof.recordings._table_layout import Layout, find_layout
 from clutchprof.recordings._table_likeness import likeness
@@ -64,12 +63,8 @@ class XlsxTable:
 
 
 def hash_file(path: Path, tally: TableTally) -> None:
-    with path.open("rb") as file:
-        digest = xxh3_128()
-        while block := file.read(1 << 20):
-            digest.update(block)
-        tally.content_hash = digest.hexdigest()
-        tally.size_bytes = file.tell()
+    tally.size_bytes = path.stat().st_size
+    tally.content_hash = hash_of(path, tally.size_bytes)
 
 
 def _alike(one: Layout, other: Layout) -> bool:

@@ -58,6 +58,7 @@ def test_an_unchanged_file_is_not_read_again(build, log, monkeypatch):
     monkeypatch.setattr("clutchprof._build._runner.run_task", None)
     monkeypatch.setattr("clutchprof.recordings._find.read_head", None)
     monkeypatch.setattr("clutchprof._build._files.hash_of", None)
+    monkeypatch.setattr("clutchprof._build._plan.hash_of", None)
     assert build(log) == ["unchanged"]
 
 
