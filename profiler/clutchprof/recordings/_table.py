@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from pathlib import Path
 from typing import Protocol
 
 from clutchlog._units import is_unit
 from clutchprof._arrays import Floats
 from clutchprof._sheets._headings import readings
 from clutchprof._sheets._numbers import is_ambiguous
+from clutchprof.recordings._content import hash_of
 
 SAMPLE_ROWS = 2000  # enough to show how numbers and dates are spelt
 
@@ -68,6 +70,11 @@ class TableTally:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def hash_file(self, path: Path) -> None:
+        """For a format that a library reads, so that its bytes never pass through here."""
+        self.size_bytes = path.stat().st_size
+        self.content_hash = hash_of(path, self.size_bytes)
 
 
 class Table(Protocol):

@@ -19,7 +19,6 @@ from clutchprof.recordings._mf4_file import (
 )
 from clutchprof.recordings._table import CellReader, Chunk, TableColumn, TableTally
 from clutchprof.recordings._table_pace import Rows, joined
-from clutchprof.recordings._table_xlsx import hash_file
 
 
 class Mf4Table:
@@ -68,7 +67,7 @@ class Mf4Table:
             for rows in merged(groups, joined):
                 columns = {int(at): values for at, values in rows.channels.items()}
                 yield {0: (rows.time_us + self._start_us) / 1e6, **columns}
-        hash_file(self._path, self.tally)
+        self.tally.hash_file(self._path)
 
     def _signal(self, mdf: Any, at: int, first: int, count: int) -> Any:
         group, index = self._places[at - 1]

@@ -20,7 +20,6 @@ from clutchprof.recordings._table import (
     TableTally,
     spell,
 )
-from clutchprof.recordings._table_xlsx import hash_file
 
 _CHUNK_VECTORS = 32  # of 2,048 rows
 _CONFIG: dict[str, Any] = {"threads": 1, "autoinstall_known_extensions": False}
@@ -67,7 +66,7 @@ class ParquetTable:
                 timed = ~np.isnan(sum(chunk[at] for at in clock))
                 self.tally.damaged_rows += len(frame) - int(np.count_nonzero(timed))
                 yield {at: values[timed] for at, values in chunk.items()}
-        hash_file(self._path, self.tally)
+        self.tally.hash_file(self._path)
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[Any, Any]]:

@@ -7,7 +7,6 @@ from pathlib import Path
 from clutchlog._errors import InputError
 from clutchlog._toml import did_you_mean
 from clutchprof._sheets._workbook import Cell, Row, open_workbook
-from clutchprof.recordings._content import hash_of
 from clutchprof.recordings._table import SAMPLE_ROWS, CellReader, Chunk, TableTally, spell
 from clutchprof.recordings._table_layout import Layout, find_layout
 from clutchprof.recordings._table_likeness import likeness
@@ -59,12 +58,7 @@ class XlsxTable:
                 blocks = _blocks(islice(rows, layout.first_line - 1, None), layout.most_cells)
                 text = TextRows("\t", layout, self.tally, f"sheet {name!r}, ")
                 yield from text.chunks(blocks, readers, clock)
-        hash_file(self._path, self.tally)
-
-
-def hash_file(path: Path, tally: TableTally) -> None:
-    tally.size_bytes = path.stat().st_size
-    tally.content_hash = hash_of(path, tally.size_bytes)
+        self.tally.hash_file(self._path)
 
 
 def _alike(one: Layout, other: Layout) -> bool:
