@@ -4,7 +4,7 @@ The functions use plain arithmetic and call nothing of ours, so `numba.njit` com
 stands. `pgn_of` also takes a numpy array.
 """
 
-from dataclasses import dataclass
+from typing import Any
 
 TP_CONTROL_PGN = 60416
 TP_DATA_PGN = 60160
@@ -14,6 +14,9 @@ NULL_ADDRESS = 254  # what a DBC file puts where the sender may be anyone
 _TRANSFER_TIMEOUT_S = 1.25
 _BROADCAST, _REQUEST_TO_SEND, _ABORT = 32, 16, 255
 _PACKET_BYTES = 7
+MOST_TRANSFER_BYTES = 255 * _PACKET_BYTES
+# The numbers of a transfer. Its size is 0 while none is under way.
+PGN, SIZE, _HELD, _LAST_S, TRANSFER_NUMBERS = range(5)
 
 # Two frames in a row may be lost, with some jitter, before a value is stale.
 _STALE_PERIODS = 3.5
@@ -43,12 +46,41 @@ def stale_after_s(min_stale_s: float, period_s: float) -> float:
     return max(min_stale_s, _STALE_PERIODS * period_s)
 
 
-@dataclass(slots=True)
-class _Transfer:
-    pgn: int
-    size: int
-    last_s: float
-    data: bytes = b""
+def transfer_key(can_id: int, bus: int) -> int:
+    """There is one transfer at a time per CAN bus, destination and source. It also takes arrays."""
+    return bus << 16 | can_id & 0xFFFF
+
+
+def follow_transfer(transfer: Any, held: Any, time_s: float, is_control: bool, data: Any) -> int:
+    """Takes a frame of either transport PGN. Gives the size of the message in `held`, once whole.
+
+    `transfer` holds its numbers and `held` its bytes, as a list and a bytearray or as arrays.
+    """
+    if is_control:
+        if len(data) >= 8 and data[0] in (_BROADCAST, _REQUEST_TO_SEND, _ABORT):
+            transfer[PGN] = data[5] + (data[6] << 8) + (data[7] << 16)
+            transfer[SIZE] = 0 if data[0] == _ABORT else data[1] + (data[2] << 8)
+            transfer[_HELD], transfer[_LAST_S] = 0, time_s
+        return 0
+    size, start = int(transfer[SIZE]), int(transfer[_HELD])
+    count = min(len(data) - 1, _PACKET_BYTES)
+    if size and start and count == _PACKET_BYTES and data[0] * _PACKET_BYTES == start:
+        repeated = True  # CAN may deliver a frame twice
+        for i in range(count):
+            repeated &= held[start - count + i] == data[1 + i]
+        if repeated:
+            return 0
+    transfer[SIZE] = 0
+    is_next = size > 0 and count > 0 and (data[0] - 1) * _PACKET_BYTES == start
+    if not is_next or abs(time_s - transfer[_LAST_S]) > _TRANSFER_TIMEOUT_S:
+        return 0
+    for i in range(count):
+        held[start + i] = data[1 + i]
+    if start + count >= size:
+        return size
+    if count == _PACKET_BYTES:
+        transfer[SIZE], transfer[_HELD], transfer[_LAST_S] = size, start + count, time_s
+    return 0
 
 
 class Transport:
@@ -56,7 +88,7 @@ class Transport:
 
     def __init__(self, pgns: frozenset[int]) -> None:
         self._pgns = pgns
-        self._open: dict[tuple[int, int], _Transfer] = {}
+        self._open: dict[int, tuple[list[Any], bytearray]] = {}
 
     def feed(
         self, time_s: float, can_id: int, data: bytes, bus: int = 0
@@ -65,36 +97,13 @@ class Transport:
 
         Decode that as if it were one long frame, received at `time_s`.
         """
-        key = (bus, can_id & 0xFFFF)  # one transfer at a time per destination and source
-        if pgn_of(can_id) == TP_CONTROL_PGN:
-            self._announce(key, time_s, data)
-            return None
-        transfer = self._open.get(key)
-        if transfer is None:
-            return None
-        held, packet = transfer.data, data[1 : 1 + _PACKET_BYTES]
-        ahead = data[0] - len(held) // _PACKET_BYTES if data else None
-        if ahead == 0 and packet == held[-_PACKET_BYTES:]:
-            return None  # CAN may deliver a frame twice
-        transfer.data = held = held + packet
-        unfinished = len(held) < transfer.size
-        if (
-            ahead != 1
-            or (unfinished and len(packet) < _PACKET_BYTES)
-            or abs(time_s - transfer.last_s) > _TRANSFER_TIMEOUT_S
-        ):
+        key, is_control = transfer_key(can_id, bus), pgn_of(can_id) == TP_CONTROL_PGN
+        if key not in self._open:
+            if not is_control:
+                return None
+            self._open[key] = [0] * TRANSFER_NUMBERS, bytearray(MOST_TRANSFER_BYTES)
+        transfer, held = self._open[key]
+        size = follow_transfer(transfer, held, time_s, is_control, data)
+        if not transfer[SIZE] or transfer[PGN] not in self._pgns:
             del self._open[key]
-            return None
-        transfer.last_s = time_s
-        if unfinished:
-            return None
-        del self._open[key]
-        return transfer.pgn << 8 | can_id & 0xFF, transfer.data[: transfer.size]
-
-    def _announce(self, key: tuple[int, int], time_s: float, data: bytes) -> None:
-        if len(data) < 8 or data[0] not in (_BROADCAST, _REQUEST_TO_SEND, _ABORT):
-            return
-        self._open.pop(key, None)
-        size, pgn = int.from_bytes(data[1:3], "little"), int.from_bytes(data[5:8], "little")
-        if data[0] != _ABORT and size and pgn in self._pgns:
-            self._open[key] = _Transfer(pgn, size, time_s)
+        return (transfer[PGN] << 8 | can_id & 0xFF, bytes(held[:size])) if size else None

@@ -12,6 +12,7 @@ from clutchlog.signals import SignalMap, SignalSpec, j1939, obd
 from clutchprof.base import Floats, Ints
 from clutchprof.recordings.decoding._bits import decode
 from clutchprof.recordings.decoding._streams import Stream, rows_by_stream
+from clutchprof.recordings.decoding._transport import BulkTransport
 from clutchprof.recordings.frames import EXTENDED, Bytes, FrameChunk
 from clutchprof.recordings.trips import US_PER_S, Origin, Samples
 
@@ -38,7 +39,7 @@ class BulkDecoder:
         self.matched = False  # whether any frame was of the map
         self._map = signal_map
         self._bus_names = bus_names  # grows as the file is read
-        self._transport = j1939.Transport(signal_map.pgns)
+        self._transport = BulkTransport(signal_map.pgns)
         self._reassembles = bool(signal_map.pgns)
         self._splitters: dict[Stream, obd.Splitter] = defaultdict(obd.Splitter)
         self._routes = lru_cache(MAX_STREAMS)(self._find_routes)
@@ -103,21 +104,9 @@ class BulkDecoder:
             yield _messages(stream, replies)
 
     def _reassemble(self, chunk: FrameChunk, time_us: Ints, rows: Ints) -> Iterator[_Messages]:
-        whole: dict[Stream, dict[int, bytes]] = defaultdict(dict)
-        payloads = chunk.data[rows].tobytes()
-        for row, time_s, can_id, bus, start, size in zip(
-            rows.tolist(),
-            (time_us[rows] / US_PER_S).tolist(),
-            (chunk.identifier[rows] - EXTENDED).tolist(),
-            chunk.bus[rows].tolist(),
-            range(0, len(payloads), chunk.data.shape[1]),
-            chunk.length[rows].tolist(),
-            strict=True,
-        ):
-            if message := self._transport.feed(time_s, can_id, payloads[start : start + size], bus):
-                whole[bus, message[0] | EXTENDED][row] = message[1]
-        for stream, by_row in whole.items():
-            yield _messages(stream, list(by_row.items()))
+        for stream, whole in self._transport.feed(chunk[rows], time_us[rows] / US_PER_S).items():
+            messages = _messages(stream, whole)
+            yield messages._replace(rows=rows[messages.rows])
 
 
 def _messages(stream: Stream, payloads: list[tuple[int, bytes]]) -> _Messages:

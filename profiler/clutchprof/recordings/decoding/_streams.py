@@ -26,28 +26,29 @@ def _group(bus: Bytes, identifier: NDArray[np.uint32]) -> tuple[Ints, Ints, Ints
     size = 2
     while size < 2 * n:
         size *= 2
-    slots = np.zeros(size, np.int32)  # a stream's number plus one
-    keys = np.empty(n, np.int64)
-    places = np.empty(n, np.int64)
-    stream = np.empty(n, np.int32)
+    u = np.uint64
+    slots = np.zeros(size, np.uint32)  # a stream's number plus one
+    keys, places = np.empty(n, np.int64), np.empty(n, np.int64)
+    stream, rank = np.empty(n, np.uint32), np.empty(n, np.uint32)
     found = 0
     for i in range(n):
         key = np.int64(bus[i]) << 32 | np.int64(identifier[i])
         slot = (key * 0x2545F4914F6CDD1D >> 32) & (size - 1)
-        while slots[slot] and keys[slots[slot] - 1] != key:
+        while slots[u(slot)] and keys[u(slots[u(slot)] - 1)] != key:
             slot = (slot + 1) & (size - 1)
-        if not slots[slot]:
-            keys[found] = key
-            places[found] = 0
+        if not slots[u(slot)]:
+            keys[found], places[found] = key, 0
             found += 1
-            slots[slot] = found
-        stream[i] = slots[slot] - 1
-        places[stream[i]] += 1
+            slots[u(slot)] = found
+        own = u(slots[u(slot)] - 1)
+        stream[i], rank[i] = own, places[own]
+        places[own] += 1
+    ends = places[:found].copy()
     total = 0
     for k in range(found):
         total, places[k] = total + places[k], total
+        ends[k] = total
     rows = np.empty(n, np.int64)
     for i in range(n):
-        rows[places[stream[i]]] = i
-        places[stream[i]] += 1
-    return keys[:found], places[:found], rows
+        rows[u(places[stream[i]] + rank[i])] = i
+    return keys[:found], ends, rows
