@@ -1,18 +1,15 @@
 """From one window of channels to its engagements."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from clutchprof.base import Floats
+from clutchprof.events._context import contexts
 from clutchprof.events._measure import measure
 from clutchprof.events._misuse import checkable, misuse_in, riding
-from clutchprof.events._place import slopes_pct
 from clutchprof.events._trace import trace_of
-from clutchprof.events._unexplained import unexplained_in, unwatched
+from clutchprof.events._unexplained import unexplained_in
 from clutchprof.events.base import (
     STEP_S,
     Engagement,
@@ -23,7 +20,6 @@ from clutchprof.events.base import (
     Trace,
     Unexplained,
     Window,
-    known,
     steps,
 )
 from clutchprof.events.driveline import (
@@ -39,8 +35,6 @@ from clutchprof.events.slips import Slip, SlipFinder, find_rises, from_the_wheel
 from clutchprof.vehicle import Vehicle
 
 BITE_S = 2.0  # a launch begins this long before speed shows
-VOTE_S = 0.2  # either way: five messages, of which one may be corrupt
-CONTEXT_CHANNELS = ("bellhousing_temp_c", "latitude_deg", "longitude_deg", "altitude_m")
 
 
 class Event(NamedTuple):
@@ -106,7 +100,7 @@ def find_engagements(
 
 def _with_unwatched_launches(slips: list[Slip], line: Driveline) -> list[Slip]:
     """Road speed still shows the launches that fell in a silence of the engine's."""
-    silent = unwatched(line)
+    silent = line.unwatched
     if not silent.any():
         return slips
     for rise in find_rises(line.speeds.road_kmh):
@@ -130,25 +124,19 @@ def _events(
 ) -> list[Event]:
     if not slips:
         return []
-    starts = np.array([slip.start for slip in slips], np.int64)
-    start_s = np.maximum(window.time_s[starts], 0)
-    slope_pct = slopes_pct(window, trip_km, starts).tolist()
-    context = {name: window.at(name, start_s).tolist() for name in CONTEXT_CHANNELS}
     torque = line.torque if line else None
     source = "wheels" if torque is None else method if method == "ecu" else torque.sent.source
     traced_nm = (
         None if torque is None else torque.sent.ecu_nm if method == "ecu" else torque.spare_nm
     )
-    slow_rpm = window.linear("engine_speed_rpm") if line is None else None
     area_cm2 = vehicle.clutch.area_cm2
     events = []
-    for index, (slip, offset_s) in enumerate(zip(slips, start_s.tolist(), strict=True)):
+    for slip, context in zip(slips, contexts(slips, window, speeds, line, trip_km), strict=True):
         speed_only = "speed_only" in slip.flags
         engine_rpm = None if speed_only else speeds.engine_rpm
         heat = None if engine_rpm is None else measure(slip, engine_rpm, torque, method)
         zeroed = heat is not None and source not in ("ecu", "wheels")
-        gear = _bus_gear(slip, line)
-        flags = slip.flags
+        offset_s, flags = context.offset_s, slip.flags
         if heat and torque and torque.inertia_source == "assumed":
             flags = (*flags, "inertia_assumed")
         engagement = Engagement(
@@ -166,17 +154,17 @@ def _events(
             accessory_torque_nm=(
                 slip.zero_nm if zeroed and "accessories_unknown" not in flags else None
             ),
-            mean_engine_speed_rpm=_mean(slow_rpm if line is None else engine_rpm, slip),
-            start_speed_kmh=known(speeds.driveline_kmh[slip.start]) if speeds.true_scale else None,
-            gear=gear,
-            gear_source=None if gear is None else "bus",
+            mean_engine_speed_rpm=context.mean_engine_speed_rpm,
+            start_speed_kmh=context.start_speed_kmh,
+            gear=context.gear,
+            gear_source=None if context.gear is None else "bus",
             gear_ratio_rpm_kmh=slip.ratio_rpm_kmh,
-            bellhousing_temp_c=known(context["bellhousing_temp_c"][index]),
-            latitude_deg=known(context["latitude_deg"][index]),
-            longitude_deg=known(context["longitude_deg"][index]),
-            altitude_m=known(context["altitude_m"][index]),
-            slope_pct=known(slope_pct[index]),
-            trip_distance_km=float(trip_km[slip.start]) if speeds.true_scale else None,
+            bellhousing_temp_c=context.bellhousing_temp_c,
+            latitude_deg=context.latitude_deg,
+            longitude_deg=context.longitude_deg,
+            altitude_m=context.altitude_m,
+            slope_pct=context.slope_pct,
+            trip_distance_km=context.trip_distance_km,
             speed_source="speed_only" if speed_only else speeds.source,
             torque_source=source if heat else None,
             flags=flags,
@@ -185,23 +173,3 @@ def _events(
         trace = trace_of(slip if zeroed else slip._replace(zero_nm=0.0), speeds, traced_nm, heat)
         events.append(Event(engagement, trace, misuse))
     return events
-
-
-def _bus_gear(slip: Slip, line: Driveline | None) -> int | None:
-    if line is None or slip.gear_at is None:
-        return None
-    around = slice(max(slip.gear_at - steps(VOTE_S), 0), slip.gear_at + steps(VOTE_S) + 1, 5)
-
-    def voted(values: Floats | None) -> float | None:
-        seen = [] if values is None else sorted(filter(math.isfinite, values[around].tolist()))
-        return seen[len(seen) // 2] if seen else None
-
-    if gear := voted(line.controls.gear):
-        return round(gear)
-    return -1 if slip.ratio_rpm_kmh and voted(line.controls.direction) == -1 else None
-
-
-def _mean(values: Floats | None, slip: Slip) -> float | None:
-    if values is None or slip.end <= slip.start:
-        return None
-    return known(values[slip.start : slip.end].sum() / (slip.end - slip.start))

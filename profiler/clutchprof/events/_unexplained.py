@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clutchprof.base import Mask
 from clutchprof.events.base import FRAME, STEP_S, Reason, Unexplained, Window, spans
 from clutchprof.events.driveline import MOVING_KMH, Driveline, Speeds
 
@@ -13,15 +12,10 @@ NO_GEAR_S = 1.5  # a shorter pull is a bump, or a wheel that spun
 NO_GEAR_LOAD = 0.08  # of full torque
 
 
-def unwatched(line: Driveline) -> Mask:
-    """Where a speed is silent that lock-up is told from."""
-    return np.isnan(line.engine_rpm + line.behind)
-
-
 def unexplained_in(
     window: Window, speeds: Speeds, line: Driveline | None, no_gear: Sequence[tuple[int, int]]
 ) -> list[Unexplained]:
-    silent = np.ones(len(window), np.bool_) if line is None else unwatched(line)
+    silent = np.ones(len(window), np.bool_) if line is None else line.unwatched
     # A vehicle that stands with its engine's signals silent is switched off.
     found: list[tuple[int, int, Reason]] = [
         (start, end, "no_signal")

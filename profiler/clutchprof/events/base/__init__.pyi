@@ -27,6 +27,7 @@ from ._signal import (
     FRAME_S as FRAME_S,
     RATE_HZ as RATE_HZ,
     STEP_S as STEP_S,
+    Runs as Runs,
     known as known,
     or_zero as or_zero,
     quantile as quantile,

@@ -1,6 +1,7 @@
 """Small operations on channels sampled on the analysis grid."""
 
 import math
+from bisect import bisect_right
 from functools import cache
 
 import numpy as np
@@ -29,7 +30,20 @@ def smooth(values: Floats, width_s: float, step_s: float = STEP_S) -> Floats:
 def shifted(values: Floats, count: float) -> Floats:
     """The values `count` samples later, with the ends held."""
     whole = math.floor(count)
-    return _shifted(np.ascontiguousarray(values), whole, float(count - whole))
+    earlier = _shifted(values, whole)
+    if part := count - whole:
+        earlier *= 1 - part
+        earlier += part * _shifted(values, whole + 1)
+    return earlier
+
+
+def _shifted(values: Floats, count: int) -> Floats:
+    result, kept = np.empty(len(values)), max(len(values) - abs(count), 0)
+    if count >= 0:
+        result[:kept], result[kept:] = values[len(values) - kept :], values[-1:]
+    else:
+        result[len(values) - kept :], result[: len(values) - kept] = values[:kept], values[:1]
+    return result
 
 
 def slope(values: Floats, width_s: float, step_s: float = STEP_S) -> Floats:
@@ -60,19 +74,14 @@ def weighted_mean(values: Floats, weights: Floats) -> Floats:
 @kernel
 def _change(values: Floats, half: int, scale: float) -> Floats:
     last, changes = len(values) - 1, np.empty(len(values))
-    for i in range(len(values)):
+    # Away from the ends no index needs a test, and the processor takes several at once.
+    ahead, middle = values[2 * half :], changes[half:]
+    for i in range(len(ahead)):
+        middle[i] = (ahead[i] - values[i]) * scale
+    for edge in range(len(values) - len(ahead)):
+        i = edge if edge < half else edge + len(ahead)
         changes[i] = (values[min(i + half, last)] - values[max(i - half, 0)]) * scale
     return changes
-
-
-@kernel
-def _shifted(values: Floats, whole: int, part: float) -> Floats:
-    last, result = len(values) - 1, np.empty(len(values))
-    for i in range(len(values)):
-        result[i] = values[min(max(i + whole, 0), last)]
-        if part:
-            result[i] = (1 - part) * result[i] + part * values[min(max(i + whole + 1, 0), last)]
-    return result
 
 
 def quantile(values: Floats, share: float) -> float:
@@ -105,8 +114,7 @@ def _cover(starts: Ints, ends: Ints, size: int) -> Mask:
     """The mask that is true on these runs, which may overlap or overhang."""
     mask = np.zeros(size, np.bool_)
     for run in range(len(starts)):
-        for index in range(max(starts[run], 0), min(ends[run], size)):
-            mask[index] = True
+        mask[max(starts[run], 0) : max(ends[run], 0)] = True
     return mask
 
 
@@ -118,6 +126,17 @@ def widen(mask: Mask, before_s: float, after_s: float, step_s: float = STEP_S) -
 def spans(mask: Mask, join_s: float = 0.0) -> list[tuple[int, int]]:
     starts, ends = runs(mask, join_s)
     return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
+class Runs:
+    """A mask's true runs, for when thousands of spans are to be set against it."""
+
+    def __init__(self, mask: Mask) -> None:
+        self._starts, self._ends = (edges.tolist() for edges in runs(mask))
+
+    def touch(self, start: int, end: int) -> bool:
+        following = bisect_right(self._ends, start)
+        return following < len(self._starts) and self._starts[following] < end
 
 
 def known(value: float) -> float | None:

@@ -91,15 +91,20 @@ class Window:
 @kernel
 def _interpolated(grid_s: Floats, time_s: Floats, values: Floats, unknown: Mask) -> Floats:
     """As `np.interp`, but quicker for knowing that both times only grow."""
-    result, after, size = np.empty(len(grid_s)), 0, len(time_s)
-    for i in range(len(grid_s)):
-        while after < size and time_s[after] <= grid_s[i]:
-            after += 1
-        value = values[max(after - 1, 0)]
-        if 0 < after < size and values[after] != value:
-            rate = (values[after] - value) / (time_s[after] - time_s[after - 1])
-            value += rate * (grid_s[i] - time_s[after - 1])
-        result[i] = math.nan if unknown[i] else value
+    result = np.empty(len(grid_s))
+    # Unsigned positions spare numba a test for negative indices.
+    one, size, i = np.uint64(1), np.uint64(len(grid_s)), np.uint64(0)
+    while i < size and grid_s[i] < time_s[0]:
+        result[i], i = values[0], i + one
+    for knot in range(len(time_s) - 1):
+        from_s, to_s, value = time_s[knot], time_s[knot + 1], values[knot]
+        rate = (values[knot + 1] - value) / (to_s - from_s) if to_s > from_s else 0.0
+        while i < size and grid_s[i] < to_s:
+            result[i], i = value + rate * (grid_s[i] - from_s), i + one
+    while i < size:
+        result[i], i = values[-1], i + one
+    for point in range(len(result)):
+        result[point] = math.nan if unknown[point] else result[point]
     return result
 
 
@@ -143,17 +148,18 @@ def renewals(series: Series) -> Renewals:
 @kernel
 def _knots(time_s: Floats, values: Floats, period_s: float) -> tuple[Floats, Floats]:
     kept_s, kept = np.empty(len(values)), np.empty(len(values))
-    count = last = 0
-    for i in range(len(values)):
-        if 0 < i < len(values) - 1 and values[i] == values[i - 1]:
+    one, count, last = np.uint64(1), np.uint64(1), np.uint64(0)
+    kept_s[0], kept[0], end = time_s[0], values[0], np.uint64(len(values) - 1)
+    for before in range(len(values) - 1):
+        steady, i = np.uint64(before), np.uint64(before + 1)
+        if values[i] == values[steady] and i < end:
             continue
         # A value that lasted several periods was steady until one period before it changed.
-        steady = i - 1
         while steady > last and time_s[steady] > time_s[i] - 0.9 * period_s:
-            steady -= 1
+            steady -= one
         if steady > last:
-            kept_s[count], kept[count], count = time_s[steady], values[steady], count + 1
-        kept_s[count], kept[count], count, last = time_s[i], values[i], count + 1, i
+            kept_s[count], kept[count], count = time_s[steady], values[steady], count + one
+        kept_s[count], kept[count], count, last = time_s[i], values[i], count + one, i
     return kept_s[:count], kept[:count]
 
 

@@ -76,6 +76,11 @@ class Driveline:
         return speeds.driveline_kmh if speeds.input_rpm is None else speeds.input_rpm
 
     @cached_property
+    def unwatched(self) -> Mask:
+        """Where a speed is silent that lock-up is told from."""
+        return np.isnan(self.engine_rpm) | np.isnan(self.behind)
+
+    @cached_property
     def gear_ratio(self) -> Floats:
         """Of the gear in use: a slip has that of the lock that it ends in. NaN if there is none."""
         frames = np.arange(len(self.states))

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clutchprof.events.base import FRAME, Kind, Memory, known, steps
+from clutchprof.base import Floats, kernel
+from clutchprof.events.base import FRAME, Kind, Memory, Runs, known, steps
 from clutchprof.events.driveline import (
     MOVING_KMH,
     RUNNING_RPM,
@@ -49,6 +50,8 @@ class SlipFinder:
         self._line, self._speeds = line, line.speeds
         self._derived = DerivedShafts(line, vehicle, memory)
         self._hindsight = Hindsight(line, vehicle, memory) if line.torque else None
+        silent = line.unwatched | np.isnan(line.torque.spare_nm) if line.torque else line.unwatched
+        self._gaps = Runs(silent)
         self._zero_known = memory.usual_zero_nm is not None
         self._given_less_seen_nm = 0.0
         given_nm = vehicle.engine.accessory_torque_nm
@@ -109,14 +112,11 @@ class SlipFinder:
     def _measurable(self, slip: Slip, run: Run, zero_nm: float) -> Slip:
         """With its shaft's speed and its torque, or else flagged with why it has none."""
         line, start, length = self._line, slip.start, slip.end - slip.start
-        around = slice(max(start - 1, 0), run.end + 1)
         at_an_end = start == 0 or run.end == len(line.engine_rpm)
-        if at_an_end or math.isnan(line.behind[around] @ line.engine_rpm[around]):
+        if at_an_end or self._gaps.touch(start - 1, run.end + 1):
             return slip._replace(flags=("cut_by_gap",))
         if line.torque is None:
             return slip._replace(flags=("timed_from_speed",))
-        if math.isnan(line.torque.spare_nm[around].sum()):
-            return slip._replace(flags=("cut_by_gap",))
 
         zero_nm, zero_error_nm = self._zero_nm(slip, run, zero_nm)
         span = slice(start, min(run.end + steps(2 * FIT_S), run.lock_end or run.end))
@@ -137,14 +137,13 @@ class SlipFinder:
             flags = (*flags, "accessories_unknown")
         shaft_rpm, clutch_nm = shaft.rpm[:length], clutch_nm[:length]
         share = ASSUMED_GEAR_ERROR if "gear_assumed" in flags else SHAFT_ERROR[self._speeds.source]
-        mean_rpm = abs(shaft_rpm @ clutch_nm) / (np.abs(clutch_nm).sum() + 1e-9)
         return Slip(
             *(slip.kind, start, start + length, shaft_rpm, clutch_nm),
             ratio_rpm_kmh=slip.ratio_rpm_kmh,
             gear_at=slip.gear_at,
             zero_nm=zero_nm,
             zero_error_nm=zero_error_nm,
-            shaft_error_rpm=math.hypot(shaft.error_rpm, share * mean_rpm),
+            shaft_error_rpm=math.hypot(shaft.error_rpm, share * _mean_by(shaft_rpm, clutch_nm)),
             bridged=min(shaft.bridged, length),
             flags=flags,
         )
@@ -162,3 +161,11 @@ class SlipFinder:
                 error_nm,
             )
         return zero_nm + self._given_less_seen_nm, float(error_nm)
+
+
+@kernel
+def _mean_by(shaft_rpm: Floats, clutch_nm: Floats) -> float:
+    product, weight = 0.0, 1e-9
+    for i in range(len(clutch_nm)):
+        product, weight = product + shaft_rpm[i] * clutch_nm[i], weight + abs(clutch_nm[i])
+    return abs(product) / weight
