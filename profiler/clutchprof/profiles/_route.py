@@ -18,8 +18,6 @@ from clutchprof.profiles._variable import profile_temperature, profile_variable
 
 # numpy releases the GIL. Each thread holds about 100 bytes a launch, which limits their number.
 _THREADS = 2
-# Under this many launches the arrays are so small that threads only wait for each other.
-_THREADED_FROM = 10_000
 
 
 def profile_route(launches: LaunchColumns, temperatures: MinuteTemperatures) -> RouteProfile:
@@ -32,12 +30,15 @@ def profile_route(launches: LaunchColumns, temperatures: MinuteTemperatures) -> 
         partial(_cycle_energy, "cycle_energy_kj", launches.cycle_energy_kj, cut_off),
         partial(_cycle_energy, "cycle_specific_energy_j_cm2", cycle_specific, cut_off),
         partial(profile_temperature, temperatures),
-        partial(_distance, launches, cut_off),
     )
-    with ThreadPoolExecutor(_THREADS if cut_off.size >= _THREADED_FROM else 1) as pool:
+    with ThreadPoolExecutor(_THREADS) as pool:
+        # First: censored, it has bootstraps of its own, and takes as long as all that share theirs.
+        distance = pool.submit(_distance, launches, cut_off)
         variables = pool.map(lambda task: task(), tasks)
         correlations = pool.submit(_correlations, launches, cut_off)
-        return RouteProfile(variables=tuple(variables), correlations=correlations.result())
+        return RouteProfile(
+            variables=(*variables, distance.result()), correlations=correlations.result()
+        )
 
 
 def _launch_energy(variable: str, values: Floats) -> VariableProfile:
