@@ -1,6 +1,11 @@
 from ._arrays import Floats as Floats, Ints as Ints, Mask as Mask
 from ._defaults import DEFAULT_DATABASE as DEFAULT_DATABASE, DEFAULT_REPORT as DEFAULT_REPORT
-from ._jit import inner as inner, kernel as kernel
+from ._jit import (
+    inner as inner,
+    kernel as kernel,
+    load_kernels as load_kernels,
+    start_kernels as start_kernels,
+)
 from ._lists import grouped as grouped, some as some
 from ._plain import plain as plain
 from ._replace import (

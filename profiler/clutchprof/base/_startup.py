@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
@@ -42,11 +43,25 @@ def work_alone(spare_core: bool) -> None:
     """With one trip and no workers, spend some 100 MB more to be a fifth quicker."""
     global _alone, _spare_core
     _alone, _spare_core = _prepared, spare_core
+    if _alone:
+        _put_off("numpy", "f2py", "testing")  # scipy looks up all of numpy's names, and uses few
     if _alone and sys.platform == "linux":
         # Arrays then reuse freed pages instead of faulting in new ones.
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
             mallopt(_M_TRIM_THRESHOLD, 128 << 20)
             mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+
+
+def _put_off(package: str, *names: str) -> None:
+    """Gives the package stand-ins for these modules, which import them only once they are used."""
+
+    def stand_in(name: str) -> ModuleType:
+        module = ModuleType(name)
+        vars(module)["__getattr__"] = lambda wanted: getattr(import_module(name), wanted)
+        return module
+
+    for name in names:
+        vars(import_module(package)).setdefault(name, stand_in(f"{package}.{name}"))
 
 
 def leave(code: int) -> int:

@@ -7,7 +7,7 @@ from ._misuse import (
 )
 from ._needs import missing_for as missing_for
 from ._series import AnalysedSeries as AnalysedSeries, analysed_series as analysed_series
-from ._trip import analyse_trip as analyse_trip, warm_up as warm_up
+from ._trip import analyse_trip as analyse_trip
 from .base import (
     METHOD_VERSION as METHOD_VERSION,
     CycleSums as CycleSums,

@@ -30,7 +30,6 @@ from clutchprof.events.base import (
     Unexplained,
     Window,
     runs,
-    widen,
     windows,
 )
 from clutchprof.events.driveline import (
@@ -56,12 +55,8 @@ def analyse_trip(
     trip = _Trip(vehicle, torque_method)
     for window in windows(stretches):
         trip.add(window)
+        del window  # the next one then takes its memory
     return trip.usage()
-
-
-def warm_up() -> None:
-    """Starts the compiled code's runtime, for a process that has time to spare now."""
-    widen(np.zeros(1, np.bool_), 0, 0)
 
 
 class _Trip:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from clutchlog.base import InputError, unreadable
 from clutchlog.segments.segment_format import is_segment, parse_name
+from clutchprof.recordings import tables
 from clutchprof.recordings.files import read_head
 from clutchprof.recordings.frames import foreign_format_of, frame_format_of
 from clutchprof.recordings.segments import SEGMENT_FORMAT, parse_head
-from clutchprof.recordings.tables import is_recording, table_format_of, why_no_table
 
 # A file with one of these endings may well be a recording, so failing to read it is an error.
 _RECORDING_SUFFIXES = {
@@ -140,8 +140,8 @@ class _Finder:
                 self._refuse(path, f"{path}: no recording.", is_error=False)
             elif name := frame_format_of(head):
                 self._logs[path] = TripSource(str(path), name, (path,), size)
-            elif name := table_format_of(path, head):
-                if named or is_recording(path, name, head):
+            elif name := tables.table_format_of(path, head):
+                if named or tables.is_recording(path, name, head):
                     self._logs[path] = TripSource(str(path), name, (path,), size)
                 else:
                     self._refuse(path, f"{path}: a table, but of no signals over time.", False)
@@ -176,6 +176,6 @@ def _why_unknown(path: Path, size: int, head: bytes) -> str:
     line = start.splitlines()[0].partition(b"\0")[0].decode(errors="replace")[:_QUOTED_CHARACTERS]
     return (
         f"{path}: not a known format; it starts with {line!r}. As a table, it "
-        f"{why_no_table(head) or 'is no xlsx workbook'}. Export it as candump, ASC, BLF, TRC, "
-        "MF4 or pcap, or as a table of frames or signals in CSV."
+        f"{tables.why_no_table(head) or 'is no xlsx workbook'}. Export it as candump, ASC, BLF, "
+        "TRC, MF4 or pcap, or as a table of frames or signals in CSV."
     )

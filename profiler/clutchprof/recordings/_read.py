@@ -8,8 +8,7 @@ from clutchlog.base import InputError
 from clutchlog.signals import SignalMap
 from clutchprof.recordings import decoding, segments, tables
 from clutchprof.recordings._find import TripSource
-from clutchprof.recordings.frames import FRAME_FORMATS, NoFramesError
-from clutchprof.recordings.tables import DECODED_MF4, TABLE_FORMATS
+from clutchprof.recordings.frames import NoFramesError, frame_format
 from clutchprof.recordings.trips import FileReport, Origin, Stretch
 
 # With none of these, a recording says nothing of the driveline.
@@ -59,7 +58,7 @@ class TripReading:
         try:
             yield from trip.stretches(self._advance)
         except NoFramesError:  # only opening an MDF file shows which kind it is
-            trip = self._open(DECODED_MF4)
+            trip = self._open(tables.DECODED_MF4)
             yield from trip.stretches(self._advance)
         self._advance(self._source.size_bytes)
         self.reports = trip.reports()
@@ -69,14 +68,13 @@ class TripReading:
 
     def _open(self, name: str) -> _Trip:
         # Each brings numba, which is slow to load, so they are named through their doors.
-        if name in TABLE_FORMATS:
-            return tables.TableTrip(self._source.files[0], name, self._map, lively=self._lively)
-        if frame_format := FRAME_FORMATS.get(name):
-            return decoding.FrameTrip(
-                self._source.files[0], frame_format, self._map, lively=self._lively
-            )
-        self._segments = segments.SegmentTrip(self._source.files)
-        return self._segments
+        path = self._source.files[0]
+        if name == segments.SEGMENT_FORMAT:
+            self._segments = segments.SegmentTrip(self._source.files)
+            return self._segments
+        if of_frames := frame_format(name):
+            return decoding.FrameTrip(path, of_frames, self._map, lively=self._lively)
+        return tables.TableTrip(path, name, self._map, lively=self._lively)
 
     def _advance(self, position: int) -> None:
         position = min(position, self._source.size_bytes)  # the file may have grown since

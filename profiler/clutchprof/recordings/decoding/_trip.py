@@ -8,11 +8,11 @@ from clutchlog.base import InputError
 from clutchlog.segments.segment_format import is_plausible_utc
 from clutchlog.signals import SignalMap, time_zone
 from clutchlog.signals.j1939 import pgn_of
+from clutchprof.recordings import tables
 from clutchprof.recordings.decoding._coarse import evenly_timed
 from clutchprof.recordings.decoding._decoder import BulkDecoder
 from clutchprof.recordings.files import BLOCK_BYTES, Content, ahead, naming
 from clutchprof.recordings.frames import EXTENDED, FrameFormat, FrameTally
-from clutchprof.recordings.tables import NO_ZONE_NOTE, utc_shift_s
 from clutchprof.recordings.trips import (
     PIECE_US,
     US_PER_S,
@@ -144,10 +144,10 @@ class FrameTrip:
         if not self._tally.is_local or not is_plausible_utc(clock_us / US_PER_S):
             return 0
         if self._map.table.time_zone is None:
-            self._tally.notes.append(NO_ZONE_NOTE)
+            self._tally.notes.append(tables.NO_ZONE_NOTE)
             return 0
         zone = time_zone(self._map.table.time_zone)
-        return round(utc_shift_s(zone, clock_us / US_PER_S) * US_PER_S)
+        return round(tables.utc_shift_s(zone, clock_us / US_PER_S) * US_PER_S)
 
     def _time_notes(self) -> Iterator[str]:
         timeline = self._timeline

@@ -13,8 +13,10 @@ from ._format import (
     joined_chunks as joined_chunks,
 )
 from ._formats import (
-    FRAME_FORMATS as FRAME_FORMATS,
     foreign_format_of as foreign_format_of,
+    frame_format as frame_format,
     frame_format_of as frame_format_of,
 )
+from ._frame_table import TABLES_OF_FRAMES as TABLES_OF_FRAMES
 from ._mf4 import MF4 as MF4, NoFramesError as NoFramesError
+from ._text_formats import TEXT_FORMATS as TEXT_FORMATS

@@ -1,17 +1,16 @@
 """The formats of raw frames that can be read, and what to say of some that cannot."""
 
 import re
+from collections.abc import Iterator
 
+from clutchprof.recordings import frames
 from clutchprof.recordings.frames._blf import BLF
 from clutchprof.recordings.frames._candump import CANDUMP
-from clutchprof.recordings.frames._frame_table import TABLES_OF_FRAMES
+from clutchprof.recordings.frames._format import FrameFormat
 from clutchprof.recordings.frames._mf4 import MF4
 from clutchprof.recordings.frames._pcap import PCAP
-from clutchprof.recordings.frames._text_formats import TEXT_FORMATS
 
-FRAME_FORMATS = {
-    each.name: each for each in (BLF, MF4, PCAP, CANDUMP, *TEXT_FORMATS, *TABLES_OF_FRAMES)
-}
+_MARKED = (BLF, MF4, PCAP, CANDUMP)
 
 _UNPACK = "Unpack it first: only gzip and zstd are read as they are."
 _AS_CSV = "Export its signals as CSV"
@@ -66,10 +65,21 @@ _BY_ENDING = {
 }
 
 
+def _formats() -> Iterator[FrameFormat]:
+    """In the order in which they are tried. The later ones are slow to import."""
+    yield from _MARKED
+    yield from frames.TEXT_FORMATS
+    yield from frames.TABLES_OF_FRAMES
+
+
+def frame_format(name: str) -> FrameFormat | None:
+    return next((each for each in _formats() if each.name == name), None)
+
+
 def frame_format_of(head: bytes) -> str | None:
-    names = (name for name, each in FRAME_FORMATS.items() if each.recognises(head))
-    name = next(names, None)
-    return None if name == TABLES_OF_FRAMES[-1].name and foreign_format_of(head) else name
+    found = next((each for each in _formats() if each.recognises(head)), None)
+    is_guess = found not in _MARKED and found is frames.TABLES_OF_FRAMES[-1]
+    return None if found is None or (is_guess and foreign_format_of(head)) else found.name
 
 
 def foreign_format_of(head: bytes, suffix: str = "") -> str | None:

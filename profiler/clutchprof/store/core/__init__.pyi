@@ -6,13 +6,16 @@ from ._describe import (
     current_relations as current_relations,
     relations as relations,
 )
+from ._file import check_writable as check_writable, exists as exists, require as require
 from ._lock import LockedError as LockedError
-from ._reading import exists as exists, reading as reading, require as require
+from ._reading import reading as reading
 from ._rows import (
+    Columns as Columns,
     Connection as Connection,
     Row as Row,
     fetch as fetch,
     insert as insert,
+    insert_columns as insert_columns,
     select as select,
     update as update,
 )
@@ -23,4 +26,4 @@ from ._schema import (
     literal as literal,
     tables_with as tables_with,
 )
-from ._writing import check_writable as check_writable, writing as writing
+from ._writing import writing as writing

@@ -13,22 +13,7 @@ from clutchlog.base import InputError
 from clutchprof.store.core import _schema
 from clutchprof.store.core._connect import connect, log_of
 from clutchprof.store.core._copy import copy_file
-
-
-def exists(path: Path) -> bool:
-    """Whether there is a database to open. An empty file is a name set aside for one."""
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Give --db a file, such as profiles.duckdb.")
-    return path.exists() and path.stat().st_size > 0
-
-
-def require(path: Path) -> None:
-    """Refuse a database that does not exist."""
-    if not exists(path):
-        raise InputError(
-            f"{path}: there is no such database. Make one with `clutchprof build`, "
-            "or name yours with --db."
-        )
+from clutchprof.store.core._file import require
 
 
 @contextmanager

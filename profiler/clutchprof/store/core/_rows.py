@@ -1,26 +1,35 @@
-"""Rows in and out, as dictionaries."""
+"""Rows in and out: as dictionaries, or column by column where there are thousands."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
+import orjson
 from duckdb import DuckDBPyConnection
-from pydantic_core import to_json
 
 from clutchprof.base import plain
 from clutchprof.store.core._schema import literal
 
 Connection = DuckDBPyConnection
 Row = dict[str, Any]
+Columns = dict[str, Sequence[object]]  # all of one length
 
 # Bounds the text that is held for one INSERT to some megabytes.
 BATCH_ROWS = 5_000
+_JSON = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 
 
 def insert(db: Connection, table: str, rows: Iterable[Mapping[str, object]]) -> None:
-    """Insert in bulk. The rows travel as one JSON text, which needs no pandas."""
-    for query, parameters, _ in _batches(db, table, rows):
+    for columns in _batches(rows):
+        insert_columns(db, table, columns)
+
+
+def insert_columns(db: Connection, table: str, columns: Columns) -> None:
+    [count] = {len(values) for values in columns.values()} or {0}  # DuckDB would pad with NULL
+    for start in range(0, count, BATCH_ROWS):
+        batch = {name: values[start : start + BATCH_ROWS] for name, values in columns.items()}
+        query, parameters = _given(db, table, batch)
         db.execute(f"INSERT INTO {table} BY NAME {query}", parameters)
 
 
@@ -29,31 +38,31 @@ def update(
 ) -> None:
     """Set the rows' other columns where their keys agree."""
     same = " AND ".join(f"{table}.{key} = given.{key}" for key in keys)
-    for query, parameters, names in _batches(db, table, rows):
-        changes = ", ".join(f"{name} = given.{name}" for name in names if name not in keys)
+    for columns in _batches(rows):
+        query, parameters = _given(db, table, columns)
+        changes = ", ".join(f"{name} = given.{name}" for name in columns if name not in keys)
         db.execute(f"UPDATE {table} SET {changes} FROM ({query}) given WHERE {same}", parameters)
 
 
-def _batches(
-    db: Connection, table: str, rows: Iterable[Mapping[str, object]]
-) -> Iterator[tuple[str, list[list[str]], list[str]]]:
-    """A query that gives some of the rows, its parameters, and its columns."""
+def _batches(rows: Iterable[Mapping[str, object]]) -> Iterator[Columns]:
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH_ROWS)):
-        columns = db.execute(f"FROM {table} LIMIT 0").description
-        types = {name: str(kind) for name, kind, *_ in columns if name in batch[0]}
-        if unknown := batch[0].keys() - types.keys():
-            raise ValueError(f"{table} has no column for {sorted(unknown)}")
-        query = (
-            f"SELECT unnest(row) FROM (SELECT unnest(from_json_strict(text, "
-            f"{literal(json.dumps([types]))})) AS row FROM (SELECT unnest(?) AS text))"
-        )
-        yield query, [[_json(batch)]], list(types)
+        yield {name: [row[name] for row in batch] for name in batch[0]}
 
 
-def _json(rows: list[Mapping[str, object]]) -> str:
-    # pydantic writes numbers ten times as fast as json does.
-    return to_json(rows, inf_nan_mode="null", fallback=plain).decode()
+def _given(db: Connection, table: str, columns: Columns) -> tuple[str, list[list[str]]]:
+    """A query that gives these rows, and its parameters: one JSON text, which needs no pandas."""
+    described = db.execute(f"FROM {table} LIMIT 0").description
+    types = {name: [str(kind)] for name, kind, *_ in described if name in columns}
+    if unknown := columns.keys() - types.keys():
+        raise ValueError(f"{table} has no column for {sorted(unknown)}")
+    names = ", ".join(f'unnest(lists."{name}") AS "{name}"' for name in types)
+    query = (
+        f"SELECT {names} FROM (SELECT from_json_strict(text, {literal(json.dumps(types))}) "
+        "AS lists FROM (SELECT unnest(?) AS text))"
+    )
+    # orjson takes arrays as they are, and writes NaN and infinity as null.
+    return query, [[orjson.dumps(columns, plain, _JSON).decode()]]
 
 
 def select(db: Connection, query: str, parameters: Sequence[object] = ()) -> list[Row]:

@@ -5,7 +5,6 @@ writes. So a writer works on a copy and renames it into place, and nobody waits.
 that nobody has open is changed in place, in one transaction, since the copy would cost too much.
 """
 
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -20,8 +19,8 @@ from clutchprof.store.core import _schema
 from clutchprof.store.core._blank import make_blank
 from clutchprof.store.core._connect import LOCK_WAIT_S, connect, log_of
 from clutchprof.store.core._copy import copy_file
+from clutchprof.store.core._file import check_writable, exists
 from clutchprof.store.core._lock import LockedError, writer_lock
-from clutchprof.store.core._reading import exists
 
 # Up to here a copy takes about a tenth of a second.
 IN_PLACE_FROM_BYTES = 32 << 20
@@ -81,16 +80,6 @@ def writing(path: Path, *, on_copy: bool = False) -> Iterator[Draft]:
             put_in_place(copy, target)
     except (OSError, duckdb.Error) as error:
         raise InputError(f"{path}: cannot be written, and is as it was: {error}") from error
-
-
-def check_writable(path: Path) -> None:
-    """Refuse early what `writing` would refuse only after the recordings were read."""
-    target = path.resolve()
-    folder = next(parent for parent in target.parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"{path}: cannot write in {folder}. Give --db another place.")
-    if exists(target) and not os.access(target, os.W_OK):
-        raise InputError(f"{path}: the file is read-only. Allow writing, or give another --db.")
 
 
 def _in_place(target: Path, copy: Path) -> Connection | None:

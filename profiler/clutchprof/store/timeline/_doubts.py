@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 from pathlib import PurePath
-from typing import NamedTuple
 
 from clutchprof.store.core import Connection, among, insert, select
+from clutchprof.store.timeline._model import Doubt
 
 _SHOWN = 3
 _REASONS = {
@@ -24,13 +24,6 @@ _SAMPLE_HAS_AREAS = """
     SELECT max(sampled_share) < 1 AND min(n) = max(n) FROM route_variables
     WHERE route = ? AND variable IN ('energy_kj', 'specific_energy_j_cm2')
 """
-
-
-class Doubt(NamedTuple):
-    first_id: str
-    second_id: str
-    reason: str
-    overlap_s: float
 
 
 def doubts(db: Connection, route: str) -> list[str]:

@@ -4,12 +4,11 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from clutchprof.recordings.sameness import ZONE_ERROR_S, Span, spans
 from clutchprof.store.core import Connection, among, literal, select
 from clutchprof.store.timeline._load import load_entries, placed_file, states_of
-from clutchprof.store.timeline._model import Entry, PlacedFile
+from clutchprof.store.timeline._model import Entry, KnownFile
 from clutchprof.store.trips import path_text
 
 # Without a date, a drive is looked for among the trips whose files were written nearest in time:
@@ -29,13 +28,6 @@ _NEAR = f"""
             ORDER BY greatest(from_s - written_s, written_s - to_s), entry_id
         ) <= if(format = kind, {_SAME_FORMAT_TRIPS}, {_OTHER_FORMAT_TRIPS}))
 """
-
-
-class KnownFile(NamedTuple):
-    trip_id: str
-    removed: bool
-    split: bool  # its drive is stored as several trips
-    file: PlacedFile
 
 
 def files_like(db: Connection, route: str, sizes: Mapping[Path, int]) -> list[KnownFile]:

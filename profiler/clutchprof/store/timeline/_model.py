@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from clutchprof.recordings.sameness import Outline, Spans, spans
 from clutchprof.store.trips import FileIdentity
@@ -63,3 +63,17 @@ class Entry:
     def clock_range_s(self) -> tuple[float, float] | None:
         ends = [c.zero_s + at_s for c in self.outline.clocks for at_s in (c.from_s, c.to_s)]
         return (min(ends), max(ends)) if ends else None
+
+
+class KnownFile(NamedTuple):
+    trip_id: str
+    removed: bool
+    split: bool  # its drive is stored as several trips
+    file: PlacedFile
+
+
+class Doubt(NamedTuple):
+    first_id: str
+    second_id: str
+    reason: str
+    overlap_s: float

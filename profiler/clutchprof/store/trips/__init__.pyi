@@ -3,6 +3,9 @@ from ._model import (
     FileIdentity as FileIdentity,
     Span as Span,
     TripRecord as TripRecord,
+    UnstorableError as UnstorableError,
+    path_text as path_text,
+    route_as_stored as route_as_stored,
 )
 from ._profiles import (
     launch_columns as launch_columns,
@@ -13,7 +16,6 @@ from ._routes import (
     RouteView as RouteView,
     delete_route as delete_route,
     require_route as require_route,
-    route_as_stored as route_as_stored,
     route_engagements as route_engagements,
     route_names as route_names,
     route_summaries as route_summaries,
@@ -26,8 +28,6 @@ from ._stale import (
     outdate_results as outdate_results,
 )
 from ._trips import (
-    UnstorableError as UnstorableError,
     delete_trips as delete_trips,
     insert_trips as insert_trips,
-    path_text as path_text,
 )

@@ -1,8 +1,10 @@
 """What the store takes and gives back about a trip."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from clutchlog.base import normal_name
 from clutchprof.events import TripUsage
 from clutchprof.recordings import FileReport
 
@@ -45,3 +47,24 @@ class AnalysedTrip:
     energy_kj: float | None
     reports: tuple[FileReport, ...]  # one for each of the record's files, in that order
     settings: dict[str, object]
+
+
+class UnstorableError(Exception):
+    """One trip's values do not fit the tables. The draft is spoilt: save again without it."""
+
+    def __init__(self, source: str, cause: Exception) -> None:
+        super().__init__(str(cause))
+        self.source, self.cause = source, cause
+
+
+def path_text(path: Path | str) -> str:
+    """A path as valid Unicode, which a name from a card in an old code page is not."""
+    return str(path).encode("utf-8", "backslashreplace").decode()
+
+
+def route_as_stored(names: Collection[str], route: str) -> str:
+    """Names that look the same are one. An earlier release stored them as they were typed."""
+    if route in names:
+        return route
+    route = normal_name(route)
+    return min((name for name in names if normal_name(name) == route), default=route)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
-from clutchlog.base import InputError, normal_name
+from clutchlog.base import InputError
 from clutchprof.store.core import Row, among, select, tables_with
+from clutchprof.store.trips._model import route_as_stored
 from clutchprof.store.trips._stale import outdate_results
 
 
@@ -37,14 +38,6 @@ def torque_methods(db: Connection, route: str) -> list[str]:
         "GROUP BY settings_hash"
     )
     return [method for (method,) in db.execute(query, [route]).fetchall()]
-
-
-def route_as_stored(names: Collection[str], route: str) -> str:
-    """Names that look the same are one. An earlier release stored them as they were typed."""
-    if route in names:
-        return route
-    route = normal_name(route)
-    return min((name for name in names if normal_name(name) == route), default=route)
 
 
 def require_route(db: Connection, route: str, path: Path) -> str:

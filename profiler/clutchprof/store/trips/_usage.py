@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
-from duckdb import DuckDBPyConnection as Connection
+from numpy.typing import NDArray
 
 from clutchprof.base import Floats
 from clutchprof.events import CycleSums
-from clutchprof.store.core import Row, insert
+from clutchprof.store.core import Columns
+from clutchprof.store.trips._columns import Tables, beside, engagement_id, of_rows, of_tuples
 from clutchprof.store.trips._model import AnalysedTrip
 
 _LARGEST = 1e8  # fits every trace column; only a wrongly scaled signal exceeds it
@@ -21,91 +23,66 @@ _TRACE_DECIMALS = {
 }
 
 
-def engagement_id(trip_id: str, index: int) -> str:
-    return f"{trip_id[:12]}-{index + 1}"
-
-
-def insert_usage(db: Connection, route: str, trips: Sequence[AnalysedTrip]) -> None:
-    for table, rows_of in _TABLES.items():
-        rows = (
-            row | {"route": route, "trip_id": trip.record.trip_id}
-            for trip in trips
-            for row in rows_of(trip)
-        )
-        insert(db, table, rows)
-
-
-def _metric_rows(trip: AnalysedTrip) -> Iterator[Row]:
+def _metrics(trip: AnalysedTrip) -> Columns:
     sums = trip.usage.cycle_sums
     row = asdict(sums) if sums else dict.fromkeys(asdict(CycleSums()))
-    yield row | {"vehicle": trip.record.vehicle, "misuse_checked": trip.usage.misuse_checked}
+    return beside(
+        of_rows(row), vehicle=trip.record.vehicle, misuse_checked=trip.usage.misuse_checked
+    )
 
 
-def _trace_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    traces = trip.usage.traces
-    columns = {
-        name: _samples([getattr(trace, name) for trace in traces], decimals)
-        for name, decimals in _TRACE_DECIMALS.items()
-    }
-    for index, trace in enumerate(traces):
-        yield {name: next(samples) for name, samples in columns.items()} | {
-            "engagement_id": engagement_id(trip.record.trip_id, index),
-            "from_s": trace.from_s,
-            "step_s": trace.step_s,
-        }
+def _traces(trip: AnalysedTrip) -> Columns:
+    columns = of_tuples(trip.usage.traces)
+    for name, decimals in _TRACE_DECIMALS.items():
+        columns[name] = list(_samples(columns.get(name, ()), decimals))
+    columns["engagement_id"] = [engagement_id(trip, i) for i in range(len(trip.usage.traces))]
+    return columns
 
 
-def _samples(series: Sequence[Floats | None], decimals: int) -> Iterator[list[float | None] | None]:
+def _samples(series: Sequence[Floats | None], decimals: int) -> Iterator[NDArray[Any] | None]:
     """Rounded, since whole numbers take a fraction of the space; and all at once, for speed."""
     values = np.concatenate([np.empty(0), *(each for each in series if each is not None)])
-    invalid = ~(np.abs(values) < _LARGEST)
-    values = np.where(invalid, 0, values).round(decimals)
-    listed = (values if decimals else values.astype(np.int32)).tolist()
-    for index in np.flatnonzero(invalid).tolist():
-        listed[index] = None
+    values[np.abs(values) >= _LARGEST] = np.nan
+    values.round(decimals, out=values)
+    if not decimals and not np.isnan(values).any():
+        values = values.astype(np.int32)  # quicker to write and to read
     end = 0
     for each in series:
-        yield None if each is None else listed[end : (end := end + len(each))]
+        yield None if each is None else values[end : (end := end + len(each))]
 
 
-def _track_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    for point in trip.usage.track:
-        yield point._asdict() | {"vehicle": trip.record.vehicle}
+def _track(trip: AnalysedTrip) -> Columns:
+    return beside(of_tuples(trip.usage.track), vehicle=trip.record.vehicle)
 
 
-def _misuse_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    for case in trip.usage.misuse:
-        index = case.engagement
-        yield {
-            "vehicle": trip.record.vehicle,
-            "kind": case.kind,
-            "offset_s": case.offset_s,
-            "duration_s": case.duration_s,
-            "engagement_id": None if index is None else engagement_id(trip.record.trip_id, index),
-            "energy_kj": None if index is None else trip.usage.engagements[index].energy_kj,
-        }
+def _misuse(trip: AnalysedTrip) -> Columns:
+    columns, events = of_tuples(trip.usage.misuse), trip.usage.engagements
+    indices = columns.pop("engagement", ())
+    columns["engagement_id"] = [None if i is None else engagement_id(trip, i) for i in indices]
+    columns["energy_kj"] = [None if i is None else events[i].energy_kj for i in indices]
+    return beside(columns, vehicle=trip.record.vehicle)
 
 
-def _unexplained_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    for span in trip.usage.unexplained:
-        yield span._asdict() | {"vehicle": trip.record.vehicle}
+def _unexplained(trip: AnalysedTrip) -> Columns:
+    return beside(of_tuples(trip.usage.unexplained), vehicle=trip.record.vehicle)
 
 
-def _odometer_rows(trip: AnalysedTrip) -> Iterator[Row]:
-    if trip.usage.odometer:
-        time_s, driven_km, moving_s = np.array(trip.usage.odometer).T
-        yield {
-            "time_s": time_s.round(2).tolist(),
-            "driven_km": driven_km.round(4).tolist(),
-            "in_motion_s": moving_s.round(1).tolist(),
-        }
+def _odometer(trip: AnalysedTrip) -> Columns:
+    if not trip.usage.odometer:
+        return {}
+    time_s, driven_km, moving_s = of_tuples(trip.usage.odometer).values()
+    return {
+        "time_s": [np.round(time_s, 2)],
+        "driven_km": [np.round(driven_km, 4)],
+        "in_motion_s": [np.round(moving_s, 1)],
+    }
 
 
-_TABLES = {
-    "trip_odometers": _odometer_rows,
-    "trip_metrics": _metric_rows,
-    "engagement_traces": _trace_rows,
-    "track_points": _track_rows,
-    "misuse": _misuse_rows,
-    "unexplained_spans": _unexplained_rows,
+USAGE_TABLES: Tables = {
+    "trip_odometers": _odometer,
+    "trip_metrics": _metrics,
+    "engagement_traces": _traces,
+    "track_points": _track,
+    "misuse": _misuse,
+    "unexplained_spans": _unexplained,
 }

@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from clutchprof.base import may_fork, note_compiling, on_compiling
+from clutchprof.base import may_fork, note_compiling, on_compiling, start_kernels
 from clutchprof.recordings import ahead
 from clutchprof.workflows.analysis._pipe import Pipe
 from clutchprof.workflows.analysis._task import OnBytes
@@ -54,6 +54,7 @@ def _forked(
     on_bytes: OnBytes | None,
     meanwhile: Callable[[], object],
 ) -> Iterator[_Item]:
+    start_kernels()  # once, for both processes
     with ExitStack() as held:
         try:
             # A reader that is ended cannot remove its own temporary files.

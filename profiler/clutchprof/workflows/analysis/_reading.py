@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Generator, Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+import scipy
+
 from clutchlog.base import InputError
-from clutchprof import events
+from clutchprof import events, store
+from clutchprof.base import load_kernels
 from clutchprof.recordings import FileReport, JoinedReading, Stretch, read_trip
 from clutchprof.recordings.sameness import Outliner, Span
 from clutchprof.workflows.analysis._fork import read_ahead
@@ -56,5 +58,6 @@ class Reading:
 
 
 def _load_libraries() -> None:
-    import_module("scipy.special")  # for the fits
-    events.warm_up()
+    """Those of the analysis, the fits and the database. Naming a function imports its modules."""
+    _ = events.analyse_trip, store.trips.insert_trips, scipy.special
+    load_kernels(events.__name__)

@@ -1,14 +1,19 @@
 """What a reader should know of a route's trips and their files."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from clutchprof import store
 from clutchprof.base import grouped, some
-from clutchprof.store.core import Connection, Row
-from clutchprof.store.trips import RouteView
 from clutchprof.workflows.building._job import Outcome
 from clutchprof.workflows.building._tally import label_of
+
+if TYPE_CHECKING:  # DuckDB loads once the reading is under way
+    from clutchprof.store.core import Connection, Row
+    from clutchprof.store.trips import RouteView
 
 FEW_LAUNCHES = 12  # so many fit on a screen beside the rest
 _NAMES_SHOWN = 3

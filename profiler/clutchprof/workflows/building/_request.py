@@ -1,14 +1,15 @@
 """From what a user names to a build, and to the routes as they then stand."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from clutchlog.base import InputError, UsageError
 from clutchprof import store
 from clutchprof.events import TorqueMethod
-from clutchprof.store.core import Row
-from clutchprof.store.trips import RouteView
 from clutchprof.workflows import analysis
 from clutchprof.workflows.analysis import LocalWorkers, Progress, Runner, default_workers
 from clutchprof.workflows.building._fleet import Choices, JobMaker, fleet_jobs
@@ -22,6 +23,10 @@ from clutchprof.workflows.building._notes import (
     route_warnings,
 )
 from clutchprof.workflows.building._run import build_jobs
+
+if TYPE_CHECKING:  # DuckDB loads once the reading is under way
+    from clutchprof.store.core import Row
+    from clutchprof.store.trips import RouteView
 
 
 @dataclass(frozen=True, kw_only=True)

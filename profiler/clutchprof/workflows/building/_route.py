@@ -1,11 +1,16 @@
 """What concerns a route as a whole: its name, and taking trips out of it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from clutchlog.base import InputError, normal_name
 from clutchprof import store
-from clutchprof.store.core import Connection, Row
+
+if TYPE_CHECKING:  # DuckDB loads once the reading is under way
+    from clutchprof.store.core import Connection, Row
 
 
 def is_printable_name(name: str) -> bool:

@@ -1,12 +1,14 @@
 """Putting what was read into a route, each drive once."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from clutchprof import store
 from clutchprof.recordings.sameness import spans
-from clutchprof.store.core import Connection
 from clutchprof.store.timeline import Entry, PlacedFile
 from clutchprof.workflows.analysis import Join, Settings, TripTask, is_intact, name_of
 from clutchprof.workflows.building._drives import Drive, drives_of
@@ -16,6 +18,9 @@ from clutchprof.workflows.building._recipe import Recipe, placed, recipe_of, sou
 from clutchprof.workflows.building._spool import Key, Spool, key_of
 from clutchprof.workflows.building._tally import Tally
 from clutchprof.workflows.building._write import Changes, NewTrip
+
+if TYPE_CHECKING:  # DuckDB loads once the reading is under way
+    from clutchprof.store.core import Connection
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,17 +1,21 @@
 """Writing one route's changes to a draft of the database."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from clutchprof import store
-from clutchprof.store.core import Connection
 from clutchprof.store.timeline import Entry, PlacedFile
 from clutchprof.store.trips import AnalysedTrip, UnstorableError
 from clutchprof.workflows.analysis import fault
 from clutchprof.workflows.building._doubts import doubts_of
 from clutchprof.workflows.building._recipe import source_of
 from clutchprof.workflows.building._spool import Key, Spool
+
+if TYPE_CHECKING:  # DuckDB loads once the reading is under way
+    from clutchprof.store.core import Connection
 
 # Trips are inserted together until they have this many engagements, which bounds memory.
 BATCH_ENGAGEMENTS = 10_000

@@ -125,3 +125,8 @@ def test_a_stopped_build_leaves_no_reader_and_no_file(start, tmp_path, signal):
     build.send_signal(signal)
     assert "Traceback" not in build.communicate(timeout=120)[1]  # it ends only once the reader has
     assert not any((tmp_path / "temp").iterdir())
+
+
+def test_the_reading_for_a_new_database_starts_before_duckdb_loads(start):
+    build = start(in_reader='assert "duckdb" not in sys.modules')
+    assert "1 trip added" in build.communicate()[0]
