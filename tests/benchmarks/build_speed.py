@@ -237,16 +237,19 @@ def scaling(bench, hours):
 
 
 def cut(bench, hours):
-    """The same log in files of about a minute."""
+    """The same log in files of about a minute, and of 10 s. A file should cost as much in both."""
     log, folder = bench.log(hours), bench.folder / "cut"
-    folder.mkdir(exist_ok=True)
-    with log.open("rb") as file:
-        for n in range(round(hours * 60)):
-            lines = file.readlines(round(log.stat().st_size / hours / 60) + 1)
-            (folder / f"{n:04}.log").write_bytes(b"".join(lines))
-    whole, pieces = (bench.build(each, "--route", "r") for each in (log, folder))
-    print(f"cut: {hours:g} h whole {whole}; in {hours * 60:.0f} files {pieces}")
-    shutil.rmtree(folder)
+    print(f"cut: {hours:g} h whole {bench.build(log, '--route', 'r')}")
+    for count in (round(hours * 60), round(hours * 360)):
+        folder.mkdir(exist_ok=True)
+        with log.open("rb") as file:
+            for n in range(count):
+                lines = file.readlines(log.stat().st_size // count + 1)
+                if lines:
+                    (folder / f"{n:05}.log").write_bytes(b"".join(lines))
+        cost = bench.build(folder, "--route", "r")
+        print(f"  in {count:,} files {cost}: {1000 * cost.wall_s / count:.0f} ms each")
+        shutil.rmtree(folder)
 
 
 def gaps(bench, _):

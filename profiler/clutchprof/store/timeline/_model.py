@@ -50,6 +50,10 @@ class Entry:
     def used(self) -> tuple[PlacedFile, ...]:
         return tuple(file for file in self.files if file.used)
 
+    @cached_property
+    def used_paths(self) -> frozenset[Path]:
+        return frozenset(file.path for file in self.used)
+
     @property
     def format(self) -> str:
         return self.used[0].format

@@ -58,9 +58,13 @@ def drives_of(entries: Sequence[Entry]) -> list[Drive]:
         groups.compare(a, b)
     for link in sorted(links, key=lambda link: link.doubt):
         groups.unite(link)
+    strangers: dict[tuple[str, bool], list[Entry]] = {}  # alike for all of one kind
     for entry in entries:
         if entry.state == "new":
-            _link_by_content(entry, entries, groups)
+            kind = entry.format, entry.outline.dated
+            if kind not in strangers:
+                strangers[kind] = [other for other in entries if _on_other_clock(other, entry)]
+            _link_by_content(entry, strangers[kind], groups)
     return groups.drives()
 
 
@@ -136,14 +140,13 @@ def _may_run_on(a: Entry, b: Entry) -> bool:
     return bool(one_vehicle and one_clock and not two_runs and not too_long)
 
 
-def _link_by_content(new: Entry, entries: Sequence[Entry], groups: "_Groups") -> None:
+def _on_other_clock(other: Entry, new: Entry) -> bool:
     """Two recorders' clocks cannot be compared unless both give the date."""
-    others = (
-        other
-        for other in entries
-        if not other.outline.clocks
-        or (other.format != new.format and not (new.outline.dated and other.outline.dated))
-    )
+    both_dated = new.outline.dated and other.outline.dated
+    return not other.outline.clocks or (other.format != new.format and not both_dated)
+
+
+def _link_by_content(new: Entry, others: Sequence[Entry], groups: "_Groups") -> None:
     for other in sorted(others, key=lambda other: abs(other.written_s - new.written_s)):
         if groups.together(other, new) or not may_be_one_vehicle(other, new):
             continue
@@ -164,6 +167,9 @@ def _from_the_start(old: Entry, new: Entry) -> Match | None:
 class _Groups:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self._drive_of = {entry: {entry: 0.0} for entry in entries}
+        self._vehicles = {  # the named ones, by each drive's id
+            id(drive): {entry.vehicle} - {None} for entry, drive in self._drive_of.items()
+        }
         # For each entry: those that share time with it, and are not shown to be the same there.
         self._unproven: defaultdict[Entry, dict[Entry, Match]] = defaultdict(dict)
 
@@ -191,15 +197,19 @@ class _Groups:
         if large is small:
             return
         moved = {entry: round(at + large[a] + shift_s - small[b], 6) for entry, at in small.items()}
-        if link.doubt > _SURE and self._disagree(large, moved, is_seam=link.doubt >= 0):
+        # A recording of no named vehicle must not make one drive of two vehicles'.
+        ours, theirs = self._vehicles[id(large)], self._vehicles[id(small)]
+        if link.doubt > _SURE and (
+            any(one != other for one, other in product(ours, theirs))
+            or self._contradict(large, moved, is_seam=link.doubt >= 0)
+        ):
             return
+        ours |= self._vehicles.pop(id(small))
         large |= moved
         self._drive_of |= dict.fromkeys(moved, large)
 
-    def _disagree(self, large: Drive, small: Drive, *, is_seam: bool) -> bool:
-        # A recording of no named vehicle must not make one drive of two vehicles'.
-        names = ({entry.vehicle for entry in drive} - {None} for drive in (large, small))
-        return any(ours != theirs for ours, theirs in product(*names)) or any(
+    def _contradict(self, large: Drive, small: Drive, *, is_seam: bool) -> bool:
+        return any(
             _forbids(found, is_seam=is_seam)
             for entry, at_s in small.items()
             for other, found in self._unproven[entry].items()

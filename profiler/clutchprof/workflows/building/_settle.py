@@ -172,7 +172,7 @@ class Settler:
         paths, news = piece.task.source.files, self._result.news
         news.append(partial(self.tally.given.add, (holder.trip_id, piece.entry.settings_hash)))
         removed = holder.state == "removed"
-        if removed or recipe.lacking or not {f.path for f in holder.used}.isdisjoint(paths):
+        if removed or recipe.lacking or not holder.used_paths.isdisjoint(paths):
             news.append(
                 partial(self.tally.held, self.route, holder.trip_id, *paths, removed=removed)
             )
