@@ -37,7 +37,10 @@ class BulkDecoder:
     def __init__(self, signal_map: SignalMap, bus_names: Sequence[str]) -> None:
         self.frames_by_stream: Counter[Stream] = Counter()
         self.matched = False  # whether any frame was of the map
-        self._map = signal_map
+        self._specs: dict[int | None, list[tuple[str, int, SignalSpec]]] = {}  # by PGN
+        for channel, specs in signal_map.signals.items():
+            for alternative, spec in enumerate(specs):
+                self._specs.setdefault(spec.pgn, []).append((channel, alternative, spec))
         self._bus_names = bus_names  # grows as the file is read
         self._transport = BulkTransport(signal_map.pgns)
         self._reassembles = bool(signal_map.pgns)
@@ -59,18 +62,17 @@ class BulkDecoder:
 
     def _find_routes(self, stream: Stream) -> list[tuple[Origin, SignalSpec]]:
         bus, identifier = stream
-        name, routes = self._bus_names[bus], []
-        for channel, specs in self._map.signals.items():
-            for alternative, spec in enumerate(specs):
-                can_id, extended = identifier & ~EXTENDED, identifier >= EXTENDED
-                if spec.matches(can_id, extended) and spec.listens_to(name):
-                    place = name
-                    if spec.pgn is not None:
-                        place = f"source address {can_id & 0xFF} on {name}"
-                    elif obd.is_reply(can_id, extended):
-                        place = f"{can_id:03X} on {name}"
-                    rank = spec.rank(alternative, can_id, bus)
-                    routes.append((Origin(channel, rank, spec.name, place, name), spec))
+        can_id, extended = identifier & ~EXTENDED, identifier >= EXTENDED
+        name, routes, pgn = self._bus_names[bus], [], j1939.pgn_of(can_id)
+        for channel, alternative, spec in self._specs.get(pgn, []) + self._specs.get(None, []):
+            if spec.matches(can_id, extended) and spec.listens_to(name):
+                place = name
+                if spec.pgn is not None:
+                    place = f"source address {can_id & 0xFF} on {name}"
+                elif obd.is_reply(can_id, extended):
+                    place = f"{can_id:03X} on {name}"
+                rank = spec.rank(alternative, can_id, bus)
+                routes.append((Origin(channel, rank, spec.name, place, name), spec))
         return routes
 
     def _wanted_messages(self, chunk: FrameChunk, time_us: Ints) -> Iterator[_Messages]:

@@ -12,10 +12,16 @@ _Item = TypeVar("_Item")
 # The analysis takes an hour at once and then nothing for a while. With less in hand, the stages
 # before it would stand still meanwhile. Among workers, another trip fills that time.
 _DEPTH_ALONE = 3
+# A short file gives fewer, and its threads would take longer than its reading.
+_BEFORE_THREAD = 3
 
 
 def ahead(items: Iterator[_Item]) -> Iterator[_Item]:
     """The same items and errors, made a few steps early in a thread. No item may be None."""
+    for _ in range(_BEFORE_THREAD):
+        if (item := next(items, None)) is None:
+            return
+        yield item
     worker = ThreadPoolExecutor(1)
     try:
         depth = _DEPTH_ALONE if is_alone() else 1

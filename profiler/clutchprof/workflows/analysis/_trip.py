@@ -92,7 +92,7 @@ def _joined(task: TripTask, join: Join) -> TripResult:
 
 def _analysed(task: TripTask, stretches: Iterator[Stretch]) -> TripUsage | None:
     first = next(stretches, None)
-    analyse_trip = events.analyse_trip  # it loads only now, while the reading goes on
+    analyse_trip = events.analyse_trip  # naming it imports its modules
     end_of_imports()
     if first is None:
         return None
