@@ -1,11 +1,12 @@
 """A fleet's database: python -m tests.benchmarks.fleet_size [--launches N] [FOLDER]
 
 A simulated drive is repeated in SQL, to a working day for each of 300 vehicles and over as many
-days as it takes, with its values scattered. It has the creeps, shifts, traces and track that go
-with so many launches. A FOLDER keeps the database for the next run.
+days as it takes, with its values scattered. It has the creeps, shifts, traces, track and outlines
+that go with so many launches. A FOLDER keeps the database for the next run.
 """
 
 import argparse
+from hashlib import md5
 from itertools import count, islice
 from pathlib import Path
 from statistics import median
@@ -18,15 +19,22 @@ from tests.benchmarks.build_speed import CLUTCHPROF, apart, measure
 
 VEHICLES, LAUNCHES_A_DAY = 300, 1000
 LAUNCHES_AT_ONCE = 100_000
-RUNS = 5
+RUNS = 10
 SUMS = (
     *("logged_s", "moving_s", "distance_km", "launches", "energy_kj", "rated_energy_kj"),
     *("rated_distance_km", "speed_known_s", "stops", "kinetic_gain_j_kg", "speed_cubed_m3_s2"),
 )
-# The copies are entered as an earlier release's trips are, with the drive's other values.
+# As long as a whole day's outline, though it unpacks to the first lap alone.
+OUTLINES = """
+    INSERT INTO timeline_outlines (outline_id, part, outline)
+    SELECT 2 + n, part + 1000 * lap, outline
+    FROM (FROM timeline_outlines WHERE outline_id = 1), range(?) laps(lap), range(?, ?) copies(n)
+    ORDER BY 1, 2
+"""
 ON_THE_TIMELINE = """
     INSERT INTO timeline SELECT e.* REPLACE (
-        trip_id AS entry_id, trip_id AS drive_id, vehicle AS vehicle_name, NULL AS outline_id,
+        trip_id AS entry_id, trip_id AS drive_id, vehicle AS vehicle_name,
+        1 + row_number() OVER () AS outline_id,
         epoch(start_utc) AS clock_from_s, epoch(end_utc) AS clock_to_s
     ) FROM timeline e, trips WHERE trip_id <> entry_id;
     INSERT INTO timeline_files SELECT f.* REPLACE (
@@ -44,21 +52,18 @@ def scattered(column, salt, spread=0.3):
 def one_day(db, table, names, laps):
     """The drive's rows, lap after lap. A table with one row for the trip gets their sums."""
     [(lap_s, lap_km)] = db.execute("SELECT logged_s, distance_km FROM trips").fetchall()
-    if {"offset_s", "engagement_id"} & names:
+    if {"offset_s", "time_s", "engagement_id"} & names:
         changes = {
             "offset_s": f"offset_s + lap * {lap_s}",
             "start_utc": f"start_utc + to_seconds(lap * {lap_s})",
             "trip_distance_km": f"trip_distance_km + lap * {lap_km}",
+            "time_s": f"round(time_s + lap * {lap_s}, 2)",
+            "driven_km": f"round(driven_km + lap * {lap_km}, 4)",
+            "in_motion_s": "round(in_motion_s + lap * max(in_motion_s) OVER (), 1)",
             "engagement_id": "'-' || (split_part(engagement_id, '-', 2)::INT + 1000 * lap)",
         }
         return select(names, changes) + f" FROM {table}, range({laps}) AS laps(lap)"
-    lapped = (
-        "flatten(list_transform(range({}), lambda i: list_transform({}, lambda x: x + i * {})))"
-    )
     changes = {name: f"{name} * {laps}" for name in SUMS} | {
-        "time_s": lapped.format(laps, "time_s", round(lap_s, 2)),
-        "driven_km": lapped.format(laps, "driven_km", round(lap_km, 4)),
-        "in_motion_s": lapped.format(laps, "in_motion_s", "in_motion_s[-1]"),
         "end_utc": f"start_utc + to_seconds({laps * lap_s})",
         "covered_s": f"[[0, {laps * lap_s}]]",
     }
@@ -111,8 +116,10 @@ def multiply(database, launches, traced, per_trip):
         for first in range(0, trips, at_once):
             if first * laps * seen >= traced:
                 inserts.pop("engagement_traces", None)
+            copies = [first, min(first + at_once, trips)]
             for insert in inserts.values():
-                db.execute(insert, [first, min(first + at_once, trips)])
+                db.execute(insert, copies)
+            db.execute(OUTLINES, [laps, *copies])
         db.execute(ON_THE_TIMELINE)
         refresh_route(db, "fleet")
         draft.keep()
@@ -156,14 +163,21 @@ def main(folder, launches, traced, per_trip):
                 apart(make_fits_due, database)
             pairs.append((add_trip(folder, empty, seed), add_trip(folder, database, seed)))
             print("adding a trip: {} when empty, {} here".format(*pairs[-1]))
-        ratio = median(large.wall_s / small.wall_s for small, large in pairs)
-        print(f"{ratio:.1f} times as long{' with a new fit' * refit}; target 3, and 1000 MB")
+        empty_s = median(small.wall_s for small, _ in pairs)
+        ratios = [large.wall_s / empty_s for _, large in pairs]
+        print(
+            f"{median(ratios):.1f} times as long{' with a new fit' * refit}, "
+            f"and {max(ratios):.1f} at most; target 3, and 1000 MB"
+        )
     print("life", measure(*CLUTCHPROF, "life", "--route", "fleet", "--db", database))
     for by in ("vehicle", "place"):
         print("compare by", by, measure(*CLUTCHPROF, "compare", "--by", by, "--db", database))
     page = folder / "report.html"
     print("report", measure(*CLUTCHPROF, "report", "--db", database, "--out", page))
     print(f"its file has {page.stat().st_size / 1e6:.2f} MB; target 5")
+    trip = ("remove", "--trip", md5(b"0").hexdigest()[:16], "--db", database)
+    print("remove a trip", measure(*CLUTCHPROF, *trip))
+    print("  and undo that", measure(*CLUTCHPROF, *trip, "--undo"))
 
 
 if __name__ == "__main__":

@@ -62,7 +62,8 @@ def columns_of(db: Connection) -> dict[str, set[str]]:
     ours = {*re.findall(r"^CREATE TABLE (\w+)", "\n".join(scripts()), re.MULTILINE)} - _LASTING
     rows = db.execute(
         "SELECT table_name, list(column_name) FROM duckdb_columns() "
-        f"WHERE {_OURS} GROUP BY ALL ORDER BY 1"
+        f"WHERE {_OURS} AND table_oid IN (SELECT table_oid FROM duckdb_tables()) "
+        "GROUP BY ALL ORDER BY 1"
     ).fetchall()
     return {table: set(names) for table, names in rows if table in ours}
 
@@ -96,8 +97,10 @@ def migrate(db: Connection, version: int) -> None:
     """Bring a private copy from `version` to the current one. A failure leaves it half done."""
     if version == current_version():
         return
+    [(limit,)] = db.execute("SELECT current_setting('memory_limit')").fetchall()
     for number, script in enumerate(scripts()[version:], start=version + 1):
         db.execute("\n".join([script, "BEGIN;", *_comments(script), "COMMIT"]))
+        db.execute(f"SET memory_limit = {literal(limit)}")  # a script may lift it
         db.execute("UPDATE clutchprof_schema SET version = ?", [number])
     for view, table in _WINDOWS.items():
         _follow_table(db, view, table)

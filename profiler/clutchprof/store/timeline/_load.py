@@ -71,8 +71,8 @@ def _outline(db: Connection, row: Row) -> Outline:
     if row["outline_id"] is None:
         return _sketch(db, row["entry_id"])
     # One at a time: only for a plain comparison does DuckDB leave the other outlines unread.
-    query = f"SELECT outline FROM timeline_outlines WHERE outline_id = {row['outline_id']:d}"
-    return unpack(db.execute(query).fetchall()[0][0])
+    query = f"SELECT part, outline FROM timeline_outlines WHERE outline_id = {row['outline_id']:d}"
+    return unpack(b"".join(part for _, part in sorted(db.execute(query).fetchall())))
 
 
 def _sketch(db: Connection, trip_id: str) -> Outline:

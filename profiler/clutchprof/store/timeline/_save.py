@@ -1,12 +1,22 @@
 """Writing entries of the timeline."""
 
 from base64 import b64encode
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from clutchprof.recordings.sameness import pack
 from clutchprof.store.core import Connection, Row, among, insert
 from clutchprof.store.timeline._model import Entry, PlacedFile
 from clutchprof.store.trips import path_text
+
+# Rows are kept small, as schema_3.sql explains. Smaller ones DuckDB would try to pack again.
+PART_BYTES = 4096
+_INSERT_PARTS = """
+    INSERT INTO timeline_outlines (outline_id, part, outline)
+    SELECT fields[1], fields[2], from_base64(fields[3]) FROM (
+        SELECT unnest(text.string_split(',')).string_split(' ') AS fields
+        FROM (SELECT unnest(?) AS text)
+    )
+"""
 
 
 def save_entries(db: Connection, route: str, entries: Sequence[Entry]) -> None:
@@ -15,12 +25,8 @@ def save_entries(db: Connection, route: str, entries: Sequence[Entry]) -> None:
         return
     drop_entries(db, [entry.trip_id for entry in entries])
     [(last,)] = db.execute("SELECT coalesce(max(outline_id), 0) FROM timeline_outlines").fetchall()
-    db.execute(
-        f"INSERT INTO timeline_outlines SELECT {last} + n, from_base64(text) FROM "
-        "(SELECT unnest(texts) AS text, generate_subscripts(texts, 1) AS n "
-        "FROM (SELECT unnest(?).string_split(',') AS texts))",
-        [[",".join(b64encode(pack(entry.outline)).decode() for entry in entries)]],
-    )
+    parts = (part for n, e in enumerate(entries, last + 1) for part in _parts(n, pack(e.outline)))
+    db.execute(_INSERT_PARTS, [[",".join(parts)]])
     insert(db, "timeline", (_row(route, e, n) for n, e in enumerate(entries, last + 1)))
     _insert_files(db, route, [(entry.trip_id, file) for entry in entries for file in entry.files])
 
@@ -45,6 +51,11 @@ def add_files(db: Connection, route: str, files: Sequence[tuple[str, PlacedFile]
             f"DELETE FROM repeated_files WHERE trip_id || path {keys}"
         )
         _insert_files(db, route, files)
+
+
+def _parts(outline_id: int, packed: bytes) -> Iterator[str]:
+    for part, start in enumerate(range(0, len(packed), PART_BYTES)):
+        yield f"{outline_id} {part} {b64encode(packed[start : start + PART_BYTES]).decode()}"
 
 
 def _insert_files(db: Connection, route: str, files: Sequence[tuple[str, PlacedFile]]) -> None:

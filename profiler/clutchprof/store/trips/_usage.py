@@ -72,14 +72,14 @@ def _odometer(trip: AnalysedTrip) -> Columns:
         return {}
     time_s, driven_km, moving_s = of_tuples(trip.usage.odometer).values()
     return {
-        "time_s": [np.round(time_s, 2)],
-        "driven_km": [np.round(driven_km, 4)],
-        "in_motion_s": [np.round(moving_s, 1)],
+        "time_s": np.round(time_s, 2).tolist(),
+        "driven_km": np.round(driven_km, 4).tolist(),
+        "in_motion_s": np.round(moving_s, 1).tolist(),
     }
 
 
 USAGE_TABLES: Tables = {
-    "trip_odometers": _odometer,
+    "odometer_readings": _odometer,
     "trip_metrics": _metrics,
     "engagement_traces": _traces,
     "track_points": _track,

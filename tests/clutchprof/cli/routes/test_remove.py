@@ -5,7 +5,10 @@ from tests.support.short_log import START_UNIX_S, write_log
 from tests.support.stored import query
 
 BUILD = ("--route", "r", "--vehicle", "van.toml")
-TABLES = ("trips", "recordings", "engagements", "engagement_traces", "route_variables")
+TABLES = (
+    *("trips", "recordings", "engagements", "engagement_traces", "route_variables"),
+    "trip_odometers",
+)
 
 
 def rows():
