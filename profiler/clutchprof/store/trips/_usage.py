@@ -79,7 +79,7 @@ def _odometer(trip: AnalysedTrip) -> Columns:
 
 
 USAGE_TABLES: Tables = {
-    "odometer_readings": _odometer,
+    "trip_odometer_points": _odometer,
     "trip_metrics": _metrics,
     "engagement_traces": _traces,
     "track_points": _track,

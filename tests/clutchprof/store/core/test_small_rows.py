@@ -35,7 +35,7 @@ def test_odometers_are_upgraded_whole_also_in_a_removed_trip(old):
         timeline.restore(draft.db, trip_id)
         draft.keep()
     assert query(old, "FROM trip_odometers ORDER BY ALL") == sorted([kept, (*removed.values(),)])
-    assert query(old, "SELECT count(*) FROM odometer_readings") == [(38,)]
+    assert query(old, "SELECT count(*) FROM trip_odometer_points") == [(38,)]
 
 
 def test_a_removed_trip_without_a_distance_is_upgraded_too(old):
