@@ -1,4 +1,4 @@
-from ._arrays import Floats as Floats, Ints as Ints, Mask as Mask, median as median
+from ._arrays import Floats as Floats, Ints as Ints, Mask as Mask, quantile as quantile
 from ._defaults import DEFAULT_DATABASE as DEFAULT_DATABASE, DEFAULT_REPORT as DEFAULT_REPORT
 from ._jit import (
     inner as inner,

@@ -1,4 +1,6 @@
-"""Short names for array types."""
+"""Short names for array types, and a quick quantile."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +10,8 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
-def median(values: Floats | Ints) -> float:
-    """As `np.median` of finite values, in a tenth of its time if they are few."""
-    ranked = np.sort(values)
-    return (float(ranked[(len(ranked) - 1) // 2]) + float(ranked[len(ranked) // 2])) / 2
+def quantile(values: Floats | Ints, share: float) -> float:
+    """As `np.quantile` of finite values, in a fraction of its time."""
+    place = share * (len(values) - 1)
+    below, above = np.sort(values)[[math.floor(place), math.ceil(place)]].tolist()
+    return float(below + (above - below) * (place % 1))

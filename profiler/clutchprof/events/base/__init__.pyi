@@ -30,7 +30,6 @@ from ._signal import (
     Runs as Runs,
     known as known,
     or_zero as or_zero,
-    quantile as quantile,
     runs as runs,
     shifted as shifted,
     slope as slope,

@@ -84,13 +84,6 @@ def _change(values: Floats, half: int, scale: float) -> Floats:
     return changes
 
 
-def quantile(values: Floats, share: float) -> float:
-    """As `np.quantile` of finite values, in a fraction of its time."""
-    place = share * (len(values) - 1)
-    below, above = np.sort(values)[[math.floor(place), math.ceil(place)]].tolist()
-    return float(below + (above - below) * (place % 1))
-
-
 def or_zero(values: Floats) -> Floats:
     """With 0 for NaN, in a fraction of the time that `np.nan_to_num` takes."""
     return np.where(np.isnan(values), 0.0, values)

@@ -8,8 +8,8 @@ import numpy as np
 
 from clutchlog.signals import CHANNELS
 from clutchlog.signals.needs import SPEED_CHANNELS
-from clutchprof.base import Floats, Mask, kernel
-from clutchprof.events.base._signal import FRAME, RATE_HZ, STEP_S, quantile
+from clutchprof.base import Floats, Mask, kernel, quantile
+from clutchprof.events.base._signal import FRAME, RATE_HZ, STEP_S
 from clutchprof.events.base._spikes import spikes
 from clutchprof.recordings import Series, Stretch
 

@@ -7,13 +7,12 @@ import math
 
 import numpy as np
 
-from clutchprof.base import Floats, Mask
+from clutchprof.base import Floats, Mask, quantile
 from clutchprof.events.base import (
     FRAME,
     FRAME_S,
     Memory,
     or_zero,
-    quantile,
     runs,
     slope,
     smooth,

@@ -10,14 +10,13 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from clutchprof.base import Floats, Ints
+from clutchprof.base import Floats, Ints, quantile
 from clutchprof.events.base import (
     FRAME,
     FRAME_S,
     Memory,
     Readings,
     or_zero,
-    quantile,
     smooth_correlation,
     weigh_step,
     widen,

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clutchlog.signals.needs import SLOWEST_ENGINE_PERIOD_S, SLOWEST_SPEED_PERIOD_S
-from clutchprof.base import Floats, Mask
+from clutchprof.base import Floats, Mask, quantile
 from clutchprof.events.base import (
     Memory,
     Window,
-    quantile,
     renewals,
     slope,
     smooth,

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from clutchprof.base import median
+from clutchprof.base import quantile
 from clutchprof.recordings.decoding._unit import in_true_time
 from clutchprof.recordings.frames import FrameChunk, FrameTally, joined_chunks
 from clutchprof.recordings.tables import PACE_ROWS, Pace, spread
@@ -27,13 +27,13 @@ def evenly_timed(chunks: Iterator[FrameChunk], tally: FrameTally) -> Iterator[Fr
     head = joined_chunks([chunk[:PACE_ROWS] for chunk in first])[:PACE_ROWS]
     head, chunks = in_true_time(head, chunks, tally)
     steps = np.diff(head.time_us)
-    if not (steps > 0).any() or (step_us := int(median(steps[steps > 0]))) < _FINEST_STEP_US:
+    if not (steps > 0).any() or (step_us := int(quantile(steps[steps > 0], 0.5))) < _FINEST_STEP_US:
         return chunks
     stamp = np.cumsum(np.r_[0, steps != 0])
     distinct = np.unique(np.stack([stamp, head.bus, head.identifier]), axis=1).shape[1]
     if len(head) - distinct <= max(2, _REPEATED_SHARE * len(head)):
         return chunks
     sizes = np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))
-    pace = Pace(step_us, max(1.01, median(sizes)), False, False)
+    pace = Pace(step_us, max(1.01, quantile(sizes, 0.5)), False, False)
     tally.notes.append(pace.spread_note("frames"))
     return spread(chunks, pace, joined_chunks)

@@ -10,7 +10,7 @@ import numpy as np
 from clutchlog.base import InputError
 from clutchlog.segments.segment_format import is_plausible_utc
 from clutchlog.signals.j1939 import pgn_of
-from clutchprof.base import median
+from clutchprof.base import quantile
 from clutchprof.recordings.frames import EXTENDED, FrameChunk, FrameTally
 from clutchprof.recordings.trips import US_PER_S
 
@@ -96,7 +96,7 @@ def _periods_us(head: FrameChunk) -> dict[int, float]:
     order = np.argsort(-counts, kind="stable")
     repeated = found[order][counts[order] >= _FEWEST_FRAMES].tolist()
     wanted = repeated[:1] + [n for n in repeated[1:] if _nominal_us(n)]
-    return {n: median(np.diff(time_us[identifier == n])) for n in wanted}
+    return {n: quantile(np.diff(time_us[identifier == n]), 0.5) for n in wanted}
 
 
 def _nominal_us(identifier: int) -> int | None:

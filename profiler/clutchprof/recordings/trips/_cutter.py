@@ -7,7 +7,7 @@ import numpy as np
 
 from clutchlog.signals import CHANNELS
 from clutchlog.signals.j1939 import stale_after_s
-from clutchprof.base import Floats, kernel, median
+from clutchprof.base import Floats, kernel, quantile
 from clutchprof.recordings.trips._sources import Origin, Sources
 from clutchprof.recordings.trips._stretch import Samples, Series, Stretch
 from clutchprof.recordings.trips._timeline import GAP_US, REORDER_US, US_PER_S, Run
@@ -83,7 +83,7 @@ class Cutter:
         min_stale_s = CHANNELS[channel].min_stale_s
         intervals = _some_intervals(time_s, most)
         if len(intervals) >= fewest:
-            usual_s = median(intervals)
+            usual_s = quantile(intervals, 0.5)
             # A message seen now and then has no period to be trusted for.
             self._period_s[channel] = min(usual_s, max(min_stale_s, self._gap_us / US_PER_S))
         return stale_after_s(min_stale_s, self._period_s[channel])
