@@ -19,8 +19,9 @@ def rough_drives(seeds):
                 yield drives.rough_drive.__wrapped__(machine, speed, STOPS, seed)
 
 
-def hard_drives(kind, seeds, speeds=tuple(drives.ROUGH_SENSORS)):
+def hard_drives(kind, seeds):
     """A bus, a truck and a van for each seed, which take these sets of signals in turn."""
+    speeds = tuple(drives.ROUGH_SENSORS)
     for seed in seeds:
         for index, machine in enumerate(("bus", "truck", "van")):
             speed = speeds[(seed + index) % len(speeds)]
@@ -53,16 +54,20 @@ def main(count):
     print("| Drives | Launches | Missed | False | Energy: median | 95th percentile ", end="")
     print("| total | Outside the 90 % interval | Slips under load reported |")
     print("|---" * 9 + "|")
-    both = [(score(r, drives.vehicle_of), score(r, drives.weighed)) for r in rough_drives(seeds)]
-    print_row("rough, nominal mass", [nominal for nominal, _ in both])
-    print_row("rough, weighed", [weighed for _, weighed in both])
+    files = {
+        "nominal mass, no inertia": lambda machine: drives.without_inertia(
+            drives.vehicle_of(machine)
+        ),
+        "nominal mass, right inertia": drives.vehicle_of,
+        "weighed": drives.weighed,
+    }
+    runs = list(rough_drives(seeds[:2]))
+    for name, vehicle_of in files.items():
+        print_row(f"rough, {name}", [score(run, vehicle_of) for run in runs])
     for kind, hardships in drives.HARDSHIPS.items():
         vehicle_of = drives.vehicle_of if hardships.changing_load else drives.weighed
-        print_row(kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds[::2])])
-    for kind in ("worn", "hills"):
-        runs = hard_drives(kind, seeds[::2], ["input shaft"])
-        print_row(f"{kind}, with shaft speed", [score(run, drives.weighed) for run in runs])
+        print_row(kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds)])
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 2)
+    main(int(sys.argv[1]) if sys.argv[1:] else 4)

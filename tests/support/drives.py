@@ -103,6 +103,7 @@ HARDSHIPS = {
     "ridden": Hardships(riding=True),
     "long holds": Hardships(long_holds=True),
     "turbo lag": Hardships(turbo_lag=0.25, gain_per_1000_rpm=0.04),
+    "uneven gain": Hardships(turbo_lag=0.2, gain_per_load=0.12, gain_per_1000_rpm=-0.03),
     "city": Hardships(turbo_lag=0.25, stop_start=True, changing_load=True),
     "hills": Hardships(turbo_lag=0.25, wheelspin=True, long_holds=True),
 }
@@ -128,6 +129,11 @@ def vehicle_of(machine):
         engine={key: getattr(machine, key) for key in ("reference_torque_nm", "inertia_kg_m2")},
         clutch={key: getattr(machine, key) for key in ("outer_diameter_mm", "inner_diameter_mm")},
     )
+
+
+def without_inertia(vehicle):
+    engine = vehicle.engine.model_copy(update={"inertia_kg_m2": None})
+    return vehicle.model_copy(update={"engine": engine})
 
 
 def stretch_of(drive, without=(), **replaced):

@@ -21,8 +21,9 @@ NOBODY = -1
     _BASELINE,  # the value from which it must differ to become lively
     _CHANGES,  # samples in a row that differ from that value
     _CONFLICTS,  # samples in a row that are far from the holder's value
+    _WOKE_S,  # when it became lively
     SLOT,
-) = range(11)
+) = range(12)
 
 # One frame in a row may be corrupt, and two by rare chance.
 ENOUGH = 3
@@ -32,6 +33,8 @@ HANDOVER_S = 5.0
 STREAM_S = 1.5
 # A working sensor follows a change within this time, despite its lag and dead band.
 _STUCK_S = 2.0
+# When a vehicle first moves, one working speed signal may wake this much later than another.
+_WAKING_S = 1.0
 
 
 def rank_of(alternative: int, source_address: int, bus: int) -> int:
@@ -87,6 +90,7 @@ def hear(
         has_changed = abs(value - known[sender + _BASELINE]) > least_change
         known[sender + _CHANGES] = known[sender + _CHANGES] + 1 if has_changed else 0
         known[sender + LIVELY] = known[sender + _CHANGES] >= ENOUGH
+        known[sender + _WOKE_S] = time_s
 
     if held == NOBODY or sender == held:
         return sender
@@ -108,4 +112,6 @@ def hear(
         known[held + _BASELINE] = known[held + VALUE]
 
     lead = known[sender + LIVELY] - known[held + LIVELY]
+    if lead > 0 and time_s - known[sender + _WOKE_S] < _WAKING_S:
+        lead = 0
     return sender if vacant or lead > 0 or (lead == 0 and preferred) else held

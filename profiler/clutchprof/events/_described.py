@@ -23,6 +23,5 @@ def learnt_summary(driveline: Driveline, vehicle: Vehicle) -> dict[str, object]:
         "inertia_kg_m2": round(torque.inertia_kg_m2, 3),
         "inertia_source": torque.inertia_source,
         "torque_lead_s": round(torque.lead_s, 2),
-        "turbo_lag_pct": round(100 * torque.turbo_lag),
         "pto": driveline.learnt.drives_pto,
     }

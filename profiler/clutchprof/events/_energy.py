@@ -7,7 +7,7 @@ import numpy as np
 
 from clutchprof.base import Floats, kernel
 from clutchprof.events.base import FRAME, FRAME_S, STEP_S, TorqueMethod
-from clutchprof.events.driveline import LEAST_INERTIA_ERROR, Torque
+from clutchprof.events.driveline import LEAST_INERTIA_ERROR, Driveline, Torque
 from clutchprof.events.slips import Slip
 from clutchprof.vehicle import RAD_S_PER_RPM
 
@@ -24,7 +24,13 @@ class SlipEnergy(NamedTuple):
     peak_torque_nm: float
     mean_torque_nm: float
     power_w: Floats
-    unboosted_share: float  # of the energy: the part whose torque boost had not caught up with
+
+
+class Leverage(NamedTuple):
+    """How a slip's energy depends on the engine's TERMS, so that later readings can correct it."""
+
+    coefficients: Floats  # that its torque was worked out with
+    kj: Floats  # what one unit more of each would add
 
 
 def slip_energy(
@@ -56,8 +62,6 @@ def slip_energy(
         return None
     inertia_error = math.hypot(torque.inertia_error, LEAST_INERTIA_ERROR) if torque else 0.0
     timing_s = math.hypot(torque.lead_error_s, torque.sent.period_s / 4) if torque else 0.0
-    slip_rad_s = (engine_rpm[span] - slip.shaft_rpm) * RAD_S_PER_RPM
-    unboosted = abs(float(slip_rad_s @ torque.sent.unboosted_nm[span])) if torque else 0.0
     uncertainty_j = math.hypot(
         RAD_S_PER_RPM * STEP_S * slip.zero_error_nm * slip_rpm,
         RAD_S_PER_RPM * STEP_S * slip.shaft_error_rpm * magnitude_nm,
@@ -74,8 +78,17 @@ def slip_energy(
         peak_torque_nm=peak_nm,
         mean_torque_nm=magnitude_nm / len(power_w),
         power_w=power_w,
-        unboosted_share=min(unboosted / max(watts, 1.0), 1.0),
     )
+
+
+def leverage_of(slip: Slip, driveline: Driveline, terms_nm: Floats) -> Leverage:
+    """Return the energy that each row of `terms_nm` would make, as the clutch's torque."""
+    assert slip.shaft_rpm is not None and driveline.torque is not None
+    first = -slip.start % FRAME
+    slip_rpm = (driveline.engine_rpm[slip.start : slip.end] - slip.shaft_rpm)[first::FRAME]
+    terms_nm = terms_nm[:, (slip.start + first) // FRAME :][:, : len(slip_rpm)]
+    kj = terms_nm @ slip_rpm * (RAD_S_PER_RPM * FRAME_S / 1000)
+    return Leverage(driveline.torque.coefficients, kj)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 from clutchprof.base import Floats
 from clutchprof.events._balance import balance_of
 from clutchprof.events._context import contexts
-from clutchprof.events._energy import slip_energy
+from clutchprof.events._energy import Leverage, leverage_of, slip_energy
 from clutchprof.events._misuse import checkable, misuse_in, riding
 from clutchprof.events._trace import trace_of
 from clutchprof.events._unexplained import unexplained_in
@@ -26,6 +26,7 @@ from clutchprof.events.base import (
     Trace,
     Unexplained,
     Window,
+    or_zero,
     steps,
 )
 from clutchprof.events.driveline import (
@@ -33,7 +34,7 @@ from clutchprof.events.driveline import (
     Speeds,
     clutch_torque_nm,
     known_mass,
-    revs,
+    torque_terms_nm,
     torques_apart_nm,
 )
 from clutchprof.events.slips import Slip, SlipFinder, find_rises, from_the_wheels, slow_launches
@@ -49,7 +50,7 @@ class Event(NamedTuple):
     engagement: Engagement  # without the figures of a whole cycle
     trace: Trace
     misuse: tuple[MisuseKind, ...] = ()
-    conditions: tuple[float, float] = (0.0, 0.0)  # its revs and unboosted share, which set its gain
+    leverage: Leverage | None = None  # for an energy that rests on the engine's torque
 
 
 @dataclass(frozen=True)
@@ -185,10 +186,9 @@ def _events(
     )
     area_cm2 = vehicle.clutch.area_cm2
     events = []
-    around = list(contexts(slips, window, speeds, driveline, trip_km))
-    rpm = np.array([context.mean_engine_speed_rpm or 0.0 for context in around])
-    all_revs = (revs(driveline, rpm) if driveline else rpm).tolist()
-    for slip, context, revved in zip(slips, around, all_revs, strict=True):
+    terms_nm = or_zero(torque_terms_nm(driveline)) if driveline and torque else None
+    around = contexts(slips, window, speeds, driveline, trip_km)
+    for slip, context in zip(slips, around, strict=True):
         speed_only = "speed_only" in slip.flags
         engine_rpm = None if speed_only else speeds.engine_rpm
         heat = None if engine_rpm is None else slip_energy(slip, engine_rpm, torque, method)
@@ -228,6 +228,8 @@ def _events(
         )
         misuse = tuple(misuse_in(slip, driveline)) if heat and driveline else ()
         trace = trace_of(slip if zeroed else slip._replace(zero_nm=0.0), speeds, traced_nm, heat)
-        conditions = (revved, heat.unboosted_share) if heat else (0.0, 0.0)
-        events.append(Event(engagement, trace, misuse, conditions))
+        leverage = None
+        if zeroed and driveline and terms_nm is not None:
+            leverage = leverage_of(slip, driveline, terms_nm)
+        events.append(Event(engagement, trace, misuse, leverage))
     return events

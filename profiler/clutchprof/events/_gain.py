@@ -1,7 +1,7 @@
 """Corrects each engagement for the scale of the engine's torque, which the whole trip shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,16 @@ import numpy as np
 from clutchprof.events._engagements import Event
 from clutchprof.events.driveline import (
     GAIN_ERROR,
-    GIVEN_INERTIA_ERROR,
+    TERMS,
+    Calibration,
     Learnt,
     TorqueAgreement,
     known_mass,
+    torque_agreement,
 )
 from clutchprof.vehicle import Vehicle
 
 WHEEL_ERROR = 0.2  # a torque drawn from speeds misses wind-up, and all before the vehicle moves
-LAUNCH_REVS = 0.2  # no launch's engine is faster, in ln of the usual speed under load
-MOST_APART = 0.25  # a gain from free revs that differs more rests on a wrong inertia
 _SCALED = (
     "energy_kj",
     "specific_energy_j_cm2",
@@ -30,38 +30,44 @@ _SCALED = (
 
 
 def with_gain(
-    events: Sequence[Event], torques: TorqueAgreement, vehicle: Vehicle, learnt: Learnt
+    events: Sequence[Event], calibration: Calibration | None, vehicle: Vehicle, learnt: Learnt
 ) -> list[Event]:
     """Return the events with their torque and energy multiplied by the torque's gain.
 
-        gain = trip's gain · (1 + b₁ · ln(n / n_usual) + b₂ · u)
+        gain = trip's gain · exp(Σ (c − c_used) · ∂E/∂c / E)
 
-    n is the event's engine speed, and u the share of its energy that came before boost had built.
-    The slopes b₁ and b₂ come from the fit to the wheels, and are 0 unless that fit is clear. The
-    gain's uncertainty is added to that of each energy.
+    c are the engine's coefficients as the whole trip shows them, and c_used those that the event's
+    energy E was worked out with. The gain's uncertainty is added to that of each energy.
     """
-    mass = known_mass(vehicle, learnt)
+    torques, mass = torque_agreement(vehicle, learnt), known_mass(vehicle, learnt)
     by_source: dict[str | None, tuple[float, float]] = {
-        "ecu": (1.0, max(GAIN_ERROR, torques.gain_error)),
+        "ecu": (1.0, max(GAIN_ERROR, torques.doubt)),
         "wheels": (1.0, math.hypot(WHEEL_ERROR, mass[1] if mass else 0.0)),
     }
-    slopes, covariance = learnt.gain_slopes()
-    conditions = np.array([event.conditions for event in events]).reshape(-1, 2)
-    gains = torques.gain * (1 + conditions @ slopes)
-    variances = ((conditions @ covariance) * conditions).sum(axis=1) + torques.gain_error**2
-    if learnt.unboosted_gain and not torques.disagree:
-        # With turbo lag, hard pulls say less of a launch's gain. Free revs are a second reading.
-        apart = np.log(learnt.unboosted_gain / gains)
-        apart *= (conditions[:, 0] < LAUNCH_REVS) & (np.abs(apart) < MOST_APART)
-        weights = apart**2 / (apart**2 + GIVEN_INERTIA_ERROR**2)
-        gains *= np.exp(weights * apart)
-        variances += weights * GIVEN_INERTIA_ERROR**2
-    return [
-        _scaled(event, torques, *by_source.get(event.engagement.torque_source, (gain, error)))
-        for event, gain, error in zip(
-            events, gains.tolist(), np.sqrt(variances).tolist(), strict=True
-        )
+    gains = [by_source.get(event.engagement.torque_source, (1.0, 0.0)) for event in events]
+    if calibration:
+        levered = [index for index, event in enumerate(events) if event.leverage]
+        own = _own_gains([events[index] for index in levered], calibration)
+        for index, gain_and_error in zip(levered, own, strict=True):
+            gains[index] = gain_and_error
+    return [_scaled(event, torques, *gain) for event, gain in zip(events, gains, strict=True)]
+
+
+def _own_gains(events: Sequence[Event], calibration: Calibration) -> Iterable[tuple[float, float]]:
+    """Return each event's gain and its relative error."""
+    if not events:
+        return []
+    used, kj = np.array([event.leverage for event in events]).transpose(1, 0, 2)
+    # An energy that is smaller than its uncertainty is no measure of its size.
+    sizes_kj = [
+        max(abs(event.engagement.energy_kj or 0), event.engagement.energy_uncertainty_kj or 1)
+        for event in events
     ]
+    shares = kj / np.c_[sizes_kj]
+    changes = (shares * (calibration.engine.values[TERMS] - used)).sum(axis=1)
+    rows = np.c_[np.ones(len(events)), shares]
+    errors = np.sqrt(((rows @ calibration.covariance) * rows).sum(axis=1))
+    return zip(((calibration.gain or 1) * np.exp(changes)).tolist(), errors.tolist(), strict=True)
 
 
 def _scaled(event: Event, torques: TorqueAgreement, gain: float, error: float) -> Event:

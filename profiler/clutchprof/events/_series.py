@@ -10,10 +10,10 @@ from clutchprof.events.base import FRAME, Window, steps, windows
 from clutchprof.events.driveline import (
     Driveline,
     Learnt,
+    calibrate,
     number_gears,
     read_driveline,
     read_speeds,
-    torque_agreement,
     wheel_torque_nm,
     with_motion,
 )
@@ -73,7 +73,8 @@ def _of_driveline(
         return np.repeat(frames, FRAME)[: len(window)]
 
     learnt, shaft_rpm = driveline.learnt, driveline.speeds.input_rpm
-    gain = torque_agreement(vehicle, learnt).gain
+    calibration = calibrate(vehicle, learnt)
+    gain = calibration.gain if calibration and calibration.gain else 1.0
     if shaft_rpm is None:
         shaft_rpm = on_grid(driveline.gear_ratio) * driveline.speeds.driveline_kmh
         for slip in SlipFinder(driveline, vehicle):

@@ -34,12 +34,14 @@ from clutchprof.events.base import (
     windows,
 )
 from clutchprof.events.driveline import (
+    TURBO_LAG,
+    Calibration,
     Learnt,
     NoClutch,
     Speeds,
-    TorqueAgreement,
     TransmissionSigns,
     add_signs,
+    calibrate,
     learnt_ratios,
     number_gears,
     read_driveline,
@@ -142,10 +144,11 @@ class _Trip:
         """Return the result for a vehicle with a dry clutch, with the torque's gain applied."""
         vehicle, learnt = self._vehicle, self._learnt
         torques = torque_agreement(vehicle, learnt)
-        events = with_gain(self._found.events, torques, vehicle, learnt)
-        doubts = [
-            d._replace(energy_kj=torques.gain * d.energy_kj) for d in sorted(self._found.doubts)
-        ]
+        calibration = calibrate(vehicle, learnt)
+        found_gain = calibration.gain if calibration else None
+        gain = found_gain or 1.0
+        events = with_gain(self._found.events, calibration, vehicle, learnt)
+        doubts = [d._replace(energy_kj=gain * d.energy_kj) for d in sorted(self._found.doubts)]
         engagements = with_doubts(self._numbered([event.engagement for event in events]), doubts)
         misuse, checked = self._misuse(engagements)
         engagements = with_modelled_energy(engagements, vehicle)
@@ -156,14 +159,14 @@ class _Trip:
             doubts = []
         measurable = self._found.measurable and not torques.irreconcilable
         usage = self._totalled(events, engagements, unexplained, measurable)
-        balance = self._balance(engagements, torques) if measurable else None
+        balance = self._balance(engagements, gain) if measurable else None
         too_slow = self._shows_lock_up is False
         notes = trip_notes(engagements, self._channels, vehicle, learnt, torques, too_slow)
         differing, pulling = self._found.torque_squares
         figures = replace(
             usage.figures,
             estimated_mass_kg=torques.mass_kg,
-            torque_gain=torques.gain if torques.corrected and self._method != "ecu" else None,
+            torque_gain=None if self._method == "ecu" else found_gain,
             torque_mismatch_pct=100 * math.sqrt(differing / pulling) if pulling else None,
         )
         return replace(
@@ -173,23 +176,24 @@ class _Trip:
             balance=balance,
             misuse=tuple(sorted(misuse)),
             misuse_checked=tuple(sorted(checked)),
-            learnt=self._with_gears_and_gain(torques),
+            learnt=self._with_gears_and_gain(calibration),
             notes=notes + balance_notes(unexplained, doubts, balance) + usage.notes,
         )
 
-    def _balance(self, engagements: list[Engagement], torques: TorqueAgreement) -> Balance | None:
+    def _balance(self, engagements: list[Engagement], gain: float) -> Balance | None:
         """Return the sum of the windows' energy balances, corrected by the gain."""
         if not self._found.balances or self._method == "ecu":
             return None
-        balance = Balance(*(torques.gain * np.sum(self._found.balances, axis=0)).tolist())
+        balance = Balance(*(gain * np.sum(self._found.balances, axis=0)).tolist())
         # Each engagement has a gain of its own.
         return balance._replace(clutch_kj=sum(event.energy_kj or 0.0 for event in engagements))
 
-    def _with_gears_and_gain(self, torques: TorqueAgreement) -> dict[str, object]:
+    def _with_gears_and_gain(self, calibration: Calibration | None) -> dict[str, object]:
         """Return what was learnt of the vehicle, as the column `trips.learnt` stores it."""
         found = dict(self._learnt_summary)
-        if "torque_source" in found:
-            found["torque_gain_uncertainty_pct"] = round(100 * torques.gain_error, 1)
+        if calibration:
+            found["torque_gain_uncertainty_pct"] = round(100 * calibration.gain_error, 1)
+            found["turbo_lag_pct"] = round(100 * calibration.engine.values[TURBO_LAG])
         seen = np.exp(learnt_ratios(self._learnt.ratio_dwell_s)[0][::-1])
         if self._odometer.has_distance and len(seen):
             found["gear_ratios_rpm_kmh"] = seen.round(1).tolist()

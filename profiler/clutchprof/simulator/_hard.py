@@ -30,6 +30,7 @@ class Hardships:
     long_holds: bool = False
     turbo_lag: float = 0.0  # the share of a sudden rise in torque that waits for boost
     gain_per_1000_rpm: float = 0.0  # how the true over the reported torque changes with speed
+    gain_per_load: float = 0.0  # and from no torque to the reference torque
     wheelspin: bool = False
     stop_start: bool = False
     changing_load: bool = False
@@ -53,11 +54,15 @@ class HardDriveline(RoughDriveline):
         ready_nm = max(self._boost_nm, UNBOOSTED * self.machine.reference_torque_nm)
         lacking_nm = self.hardships.turbo_lag * max(self.indicated_nm - ready_nm, 0.0)
         thousands = self.engine_rad_s / RAD_S_PER_RPM / 1000 - 1.4
-        return (self.indicated_nm - lacking_nm) * (1 + self.hardships.gain_per_1000_rpm * thousands)
+        load = self.indicated_nm / self.machine.reference_torque_nm - 0.5
+        gain = (
+            1 + self.hardships.gain_per_1000_rpm * thousands + self.hardships.gain_per_load * load
+        )
+        return gain * (self.indicated_nm - lacking_nm)
 
     def _move(self, pull_n: float) -> None:
-        """Move the vehicle. Any pull beyond the tyres' grip spins the wheels."""
-        grip_n = self.grip_m_s2 * self.machine.mass_kg
+        """Move the vehicle. Any pull beyond the tyres' grip and the brakes spins the wheels."""
+        grip_n = (self.grip_m_s2 + self.braking_m_s2) * self.machine.mass_kg
         if self.gear > 0 and (pull_n > grip_n or self.spin_m_s):
             wheels_kg = WHEEL_MASS_SHARE * self.machine.mass_kg
             self.spin_m_s = max(self.spin_m_s + (pull_n - grip_n) / wheels_kg * STEP_S, 0.0)

@@ -21,6 +21,7 @@ DAMPING = 0.15  # as a share of critical damping
 WHEEL_MASS_SHARE = 0.02  # the wheels' inertia, as a share of the vehicle's mass
 SHAFT_INERTIA_SHARE = 0.05  # the input shaft's inertia, as a share of the engine's
 STALL_RAD_S = 28
+STALLED_WITHIN_S = 1.0
 # A compressor and a fan, as (share of the reference torque, mean seconds on, mean seconds off).
 # The engine's controller reports neither.
 SWITCHED_LOADS = ((0.025, 25, 70), (0.04, 40, 120))
@@ -61,11 +62,19 @@ class RoughDriveline(Driveline):
         clutch_nm, wheels_nm = self._clutch(ratio) if self.gear else (self._neutral(), 0.0)
         net_nm = self._made_nm() - self.friction_nm - self._other_loads_nm() - clutch_nm
         self.engine_rad_s = max(self.engine_rad_s + net_nm / machine.inertia_kg_m2 * STEP_S, 0.0)
-        self.running &= self.engine_rad_s > STALL_RAD_S or not self.capacity_nm
+        if self.running and self.capacity_nm and self.engine_rad_s <= STALL_RAD_S:
+            self._stall()
         losses = machine.efficiency if wheels_nm > 0 else 1 / machine.efficiency
         self._move(wheels_nm * ratio * losses)
         self.temperature_c += (AMBIENT_C - self.temperature_c) * STEP_S / COOLING_S
         self.time_s += STEP_S
+
+    def _stall(self) -> None:
+        """Stop the engine. A start that stalls at once is a creep, even if it locked."""
+        self.running = False
+        for event in self.events[-1:]:
+            if event.kind == "launch" and self.time_s - event.end_s < STALLED_WITHIN_S:
+                event.kind = "creep"
 
     def _made_nm(self) -> float:
         """Return the torque that the engine really makes. Here it equals the reported torque."""

@@ -112,11 +112,19 @@ def test_an_alternative_stands_in_only_after_a_long_failure():
     assert [heard[n] for n in (10, 20, 59, 62, 80, 83)] == [19, None, None, 20, 20, 19]
 
 
-def test_a_speed_stuck_at_zero_loses_as_soon_as_another_moves():
+def test_a_speed_stuck_at_zero_loses_a_second_after_another_moves():
     bus = Bus()
     heard = speeds_heard({ENGINE: lambda t: 0, TACHOGRAPH: lambda t: max(0, 4 * (t - 2))}, bus=bus)
-    assert heard[24:] == pytest.approx([0.4 * (n - 20) for n in range(24, 100)], abs=0.01)
+    assert heard[35:] == pytest.approx([0.4 * (n - 20) for n in range(35, 100)], abs=0.01)
     assert bus.decoder.latest["vehicle_speed_kmh"].sender == "TCO1.VehicleSpeed@238"
+
+
+def test_a_speed_with_a_wider_dead_band_is_not_spliced_with_another_at_the_first_launch():
+    def late(t):
+        return 6 * (t - 2.2) if t > 2.8 else 0
+
+    heard = speeds_heard({ENGINE: late, TACHOGRAPH: lambda t: max(0, 6 * (t - 2))})
+    assert heard == pytest.approx([late(n / 10) for n in range(100)], abs=0.01)
 
 
 def test_a_speed_that_sticks_later_loses_and_a_dead_band_does_not():

@@ -7,6 +7,7 @@ from clutchprof.events import analyse_trip
 from clutchprof.recordings import Series, Stretch
 from clutchprof.vehicle import Vehicle
 from tests.support.drives import (
+    HARDSHIPS,
     drive,
     hard_drive,
     of_kind,
@@ -46,9 +47,10 @@ def standing_work(pto=None, **signals):
         ("automated", "bus", "input shaft", 0.05, 0.2, 0.1),
         ("worn", "truck", "road speed", 0.05, 0.2, 0.12),
         ("ridden", "van", "road speed", 0.05, 0.2, 0.12),
-        # A fan that switches during a long, light hold is a quarter of its torque.
-        ("long holds", "bus", "input shaft", 0.05, 0.3, 0.1),
+        ("long holds", "bus", "input shaft", 0.05, 0.2, 0.1),
         ("turbo lag", "bus", "FMS", 0.1, 0.3, 0.15),
+        ("uneven gain", "truck", "input shaft", 0.05, 0.2, 0.1),
+        ("hills", "bus", "road speed", 0.1, 0.3, 0.15),
     ],
 )
 def test_hard_drives_meet_the_targets(kind, machine, sensors, median, p95, total):
@@ -60,7 +62,23 @@ def test_hard_drives_meet_the_targets(kind, machine, sensors, median, p95, total
     assert result["energy_total"] <= total and result["outside_interval"] <= 0.15, result
     slips, reported, false = reported_slips(usage, run.events)
     assert (slips > 0) == (kind == "worn") and reported >= 0.7 * slips and not false
-    assert usage.learnt["turbo_lag_pct"] == pytest.approx(25 * (kind == "turbo lag"), abs=6)
+    assert usage.learnt["turbo_lag_pct"] == pytest.approx(100 * HARDSHIPS[kind].turbo_lag, abs=6)
+
+
+def test_a_worn_clutch_that_locks_only_for_an_instant_still_has_its_launch():
+    run = hard_drive("worn", "van", "road speed", stops=24, seed=225)
+    result = score(analyse(run).engagements, run.events)
+    assert result["missed"] == 0 and result["energy_total"] <= 0.12, result
+
+
+def test_what_a_later_window_shows_of_the_torque_corrects_the_earlier_launches(monkeypatch):
+    run = hard_drive("uneven gain", "truck", "input shaft", stops=14)
+    whole = of_kind(analyse(run).engagements, "launch")
+    monkeypatch.setattr("clutchprof.events.base._windows.WINDOW_S", 200)
+    in_windows = of_kind(analyse(run).engagements, "launch")
+    shares = [a.energy_kj / b.energy_kj for a, b in zip(in_windows, whole, strict=True)]
+    assert np.median(shares) == pytest.approx(1, abs=0.02)
+    assert np.median(shares[:4]) == pytest.approx(1, abs=0.04)
 
 
 def test_a_worn_clutchs_slip_is_no_long_shift():

@@ -3,6 +3,7 @@
 import csv
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from clutchlog.signals import load_signal_map
@@ -68,9 +69,11 @@ def test_the_real_truck_does_not_depend_on_where_its_log_starts(recordings, late
     assert later.energy_kj == pytest.approx(usage.energy_kj, rel=0.01)
 
 
-def simulated(recordings, name):
+def simulated(recordings, name, without=None):
     stem = recordings / "simulated" / name
     stretches = read(stem.with_suffix(".log.gz"))
+    for stretch in stretches:
+        stretch.channels.pop(without, None)
     usage = analyse_trip(stretches, load_vehicle(stem.with_suffix(".toml")))
     with stem.with_suffix(".truth.csv").open() as file:
         truth = [
@@ -88,11 +91,16 @@ def simulated(recordings, name):
     return usage, truth
 
 
-def analysed(recordings, case):
+def read_case(recordings, case):
     folder = recordings / "faults" / case
-    [path], signals, file = folder.glob("*.gz"), folder / "signals.toml", folder / "vehicle.toml"
+    [path], signals = folder.glob("*.gz"), folder / "signals.toml"
+    return read(path, signals if signals.exists() else None)
+
+
+def analysed(recordings, case):
+    file = recordings / "faults" / case / "vehicle.toml"
     vehicle = load_vehicle(file) if file.exists() else Vehicle()
-    return analyse_trip(read(path, signals if signals.exists() else None), vehicle)
+    return analyse_trip(read_case(recordings, case), vehicle)
 
 
 def test_long_hill_holds_are_the_clutchs(recordings):
@@ -108,12 +116,29 @@ def test_without_road_speed_a_shaft_that_spins_up_in_neutral_is_no_launch(record
     assert sum(launch.energy_kj for launch in launches) / 21 == pytest.approx(39.8, rel=0.03)
 
 
+def launch_by_hand_kj(channels, speed_lag_s):
+    """The launch on the limiter, straight from the samples, with the vehicle file's inertia."""
+    time_s = np.arange(7.45, 8, 0.002)
+
+    def at(name, late_s=0.0):
+        return np.interp(time_s + late_s, channels[name].time_s, channels[name].values)
+
+    engine_rad_s = at("engine_speed_rpm") * np.pi / 30
+    slip_rad_s = engine_rad_s - 111.5 * at("vehicle_speed_kmh", speed_lag_s) * np.pi / 30
+    clutch_nm = at("engine_torque_nm") - 14 - 0.2 * np.gradient(engine_rad_s, time_s)
+    return (slip_rad_s * clutch_nm)[: np.argmax(slip_rad_s < 0)].sum() * 0.002 / 1000
+
+
 def test_a_floored_pedal_on_the_limiter_carries_no_torque(recordings):
     usage = analysed(recordings, "launch-control")
     [launch] = of_kind(usage.engagements, "launch")
-    assert launch.offset_s > 7.4 and launch.energy_kj == pytest.approx(12, rel=0.2)
+    assert launch.offset_s > 7.4 and [d.reason for d in usage.doubts] == ["not_transmitted"]
+    # The speeds as they were sent give 12 kJ. But road speed lags, and the slip is very short.
+    channels = read_case(recordings, "launch-control")[0].channels
+    assert launch_by_hand_kj(channels, 0) == pytest.approx(12, rel=0.05)
+    assert usage.learnt["speed_lag_s"] == 0.09
+    assert launch.energy_kj == pytest.approx(launch_by_hand_kj(channels, 0.09), rel=0.2)
     assert abs(launch.energy_kj - 12) < 1.645 * launch.energy_uncertainty_kj
-    assert [doubt.reason for doubt in usage.doubts] == ["not_transmitted"]
 
 
 def test_gears_that_are_held_briefly_are_learnt(recordings):
@@ -157,6 +182,7 @@ def test_a_tractors_shunting_shows_at_1_hz(recordings):
         ("worn", 0.05, 0.2, 0.12),
         ("riding", 0.05, 0.2, 0.12),
         ("city", 0.1, 0.3, 0.15),
+        ("hills", 0.1, 0.3, 0.15),
     ],
 )
 def test_independent_hard_drives_meet_the_targets(recordings, name, median, p95, total):
@@ -169,10 +195,11 @@ def test_independent_hard_drives_meet_the_targets(recordings, name, median, p95,
     assert reported >= 0.7 * slips
 
 
-def test_wheelspin_and_turbo_lag_on_a_steep_road_stay_within_their_intervals(recordings):
-    usage, truth = simulated(recordings, "hard-hills")
+def test_wheelspin_is_recognised_without_the_front_axles_speed(recordings):
+    usage, truth = simulated(recordings, "hard-hills", without="front_axle_speed_kmh")
     result = score(usage.engagements, truth)
-    assert result["energy_total"] <= 0.15 and result["outside_interval"] <= 0.15, result
+    assert result["missed"] == result["false"] == 0, result
+    assert result["energy_median"] <= 0.1 and result["outside_interval"] <= 0.15, result
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Springy drivelines, changing accessories, a torque that reads wrong, and less tidy drivers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from clutchprof.simulator._driveline import Machine
 from clutchprof.simulator._sensors import simulate
 from clutchprof.vehicle import Vehicle
 from tests.support.drives import (
+    BUS,
     ROUGH_MACHINES,
     ROUGH_SENSORS,
     drive,
@@ -17,6 +20,7 @@ from tests.support.drives import (
     stretch_of,
     vehicle_of,
     weighed,
+    without_inertia,
 )
 
 
@@ -52,13 +56,22 @@ def test_a_briefly_held_gear_is_found_with_no_ratios_no_inertia_and_no_pedal():
 
 def test_a_weighed_mass_corrects_the_gain_and_a_nominal_one_hardly_does():
     run = rough_drive(stops=20)  # its torque reads 7 % high
-    corrected, nominal = analyse(run), analyse(run, vehicle_of(run.machine))
+    corrected, nominal = analyse(run), analyse(run, without_inertia(vehicle_of(run.machine)))
     assert corrected.figures.torque_gain == pytest.approx(1 / 1.07, abs=0.025)
     assert nominal.figures.torque_gain == pytest.approx(1, abs=0.005)
     assert nominal.figures.estimated_mass_kg == pytest.approx(1.07 * 16000, rel=0.05)
     assert nominal.figures.torque_mismatch_pct < 20
     gains = [u.learnt["torque_gain_uncertainty_pct"] for u in (corrected, nominal)]
     assert gains[0] < gains[1]
+
+
+@pytest.mark.parametrize("given, gain", [(1.0, 0.96), (0.5, 1.0), (2.0, 1.0)])
+def test_a_right_inertia_corrects_part_of_the_gain_and_a_wrong_one_none(given, gain):
+    run = rough_drive(stops=20)  # its torque reads 7 % high
+    usage = analyse(run, vehicle_of(replace(run.machine, inertia_kg_m2=given * BUS.inertia_kg_m2)))
+    assert usage.figures.torque_gain == pytest.approx(gain, abs=0.015)
+    result = score(usage.engagements, run.events)
+    assert result["energy_median"] <= 0.09 and result["outside_interval"] <= 0.15, result
 
 
 @pytest.mark.parametrize("machine, sensors", [("truck", "road speed"), ("van", "FMS")])

@@ -24,11 +24,11 @@ def through(*points):
     return np.interp(TIME_S, *zip(*points, strict=True))
 
 
-def analyse(engine_rpm, shaft_rpm, clutch_nm, fan_nm=0.0):
+def analyse(engine_rpm, shaft_rpm, clutch_nm, fan_nm=0.0, **others):
     """Return the engagements found from road speed with a dead band, and the true heat in kJ."""
     kmh = shaft_rpm / FIRST_RPM_KMH
     inertial_nm = INERTIA_KG_M2 * np.gradient(engine_rpm * RAD_S_PER_RPM, TIME_S)
-    channels = {
+    channels = others | {
         "engine_speed_rpm": engine_rpm,
         "engine_torque_nm": ACCESSORIES_NM + fan_nm + clutch_nm + inertial_nm,
         "vehicle_speed_kmh": np.where(kmh > 2.5, kmh, 0.0),
@@ -61,6 +61,38 @@ def test_an_engine_that_is_lugged_and_recovers_has_its_launch():
     clutch_nm = through((10, 0), (10.4, 300), (20, 300), (20.2, 200))
     [launch], _ = analyse(engine_rpm, shaft_rpm, clutch_nm)
     assert (launch.kind, launch.gear) == ("launch", 1) and "stall" not in launch.flags
+
+
+def test_a_lugged_engine_shows_a_lock_that_never_leaves_the_dead_band():
+    shaft_rpm = through((0, 1500), (4, 0), (10.5, 0), (12, 200), (15, 220), (16, 0))
+    engine_rpm = through((8, 600), (10, 900), (12, 200), (15, 220), (15.5, 600))
+    clutch_nm = through((10, 0), (10.4, 400), (14.8, 400), (15, 0))
+    [launch], true_kj = analyse(engine_rpm, shaft_rpm, clutch_nm)
+    assert (launch.kind, launch.gear) == ("launch", None)
+    assert launch.duration_s == pytest.approx(2, abs=0.4)
+    assert abs(launch.energy_kj - true_kj) < 1.645 * launch.energy_uncertainty_kj
+
+
+@pytest.mark.parametrize("on_s, off_s", [(13, 99), (20, 99), (14, 21), (0, 15)])
+def test_a_fan_that_switches_in_a_long_hold_is_not_the_clutchs(on_s, off_s):
+    shaft_rpm = through((27, 0), (27.5, 100), (29, 1000), (31, 1800))
+    engine_rpm = np.maximum(through((6, 600), (8, 1000)), shaft_rpm)
+    clutch_nm = through((8, 0), (8.4, 200), (27, 200), (27.5, 400), (31, 400), (31.2, 200))
+    fan_nm = 45.0 * ((on_s <= TIME_S) & (off_s > TIME_S))
+    [launch], true_kj = analyse(engine_rpm, shaft_rpm, clutch_nm, fan_nm)
+    assert launch.energy_kj == pytest.approx(true_kj, rel=0.03)
+
+
+def test_a_start_in_second_gear_may_linger_at_the_ratio_of_the_first():
+    first_rpm = through((10.2, 0), (15, 2400), (20, 4000))
+    shaft_rpm = first_rpm * 3.5 / 6
+    engine_rpm = through((8, 600), (10, 1100), (11.9, 850), (12.7, 1250), (15, 1400))
+    engine_rpm = np.maximum(engine_rpm, shaft_rpm)
+    clutch_nm = through((10, 0), (10.4, 400), (20, 400), (20.2, 200))
+    pedal = 1.0 * ((TIME_S > 7) & (TIME_S < 11))
+    [launch], _ = analyse(engine_rpm, first_rpm, clutch_nm, clutch_switch=pedal)
+    assert (launch.kind, launch.gear) == ("launch", 2)
+    assert launch.duration_s == pytest.approx(5, abs=0.4)
 
 
 def test_one_corrupt_gear_message_does_not_change_a_launchs_gear():

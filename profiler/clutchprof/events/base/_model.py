@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from clutchprof.base import Floats
 
-METHOD_VERSION = 4  # raise it when the same input gives other results: stored trips are then redone
+METHOD_VERSION = 5  # raise it when the same input gives other results: stored trips are then redone
 
 Kind = Literal["launch", "creep", "shift"]
 TorqueMethod = Literal["clutch", "ecu"]

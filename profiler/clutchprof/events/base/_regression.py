@@ -52,6 +52,12 @@ class Estimate:
         precision = 1 / np.array(errors) ** 2
         return cls(np.diag(precision), precision * values)
 
+    @classmethod
+    def from_moments(cls, values: Floats, covariance: Floats) -> "Estimate":
+        """Return the estimate that has these values and this covariance."""
+        information = np.asarray(np.linalg.inv(covariance), np.float64)
+        return cls(information, information @ values)
+
     @cached_property
     def values(self) -> Floats:
         return np.asarray(np.linalg.solve(self.information, self.weighted), np.float64)
@@ -64,34 +70,37 @@ class Estimate:
     def errors(self) -> Floats:
         return np.asarray(np.sqrt(np.diag(self.covariance)))
 
-    def if_significant(self, index: int, sigmas: float) -> Floats:
-        """Return the values, with the one at `index` shrunk towards 0 unless it is significant.
+    def in_terms_of(self, rows: Floats, offset: Floats | float = 0.0) -> "Estimate":
+        """Return what this estimate says of x, if its coefficients are rows · x + offset."""
+        weighted = self.weighted - (self.information * offset).sum(axis=1)
+        return Estimate(rows.T @ self.information @ rows, rows.T @ weighted, self.blocks)
 
-        With z its value over its error, the share 1 / (1 + (z / sigmas)⁴) of it is taken away. The
-        other values follow by their covariance with it.
-        """
-        value, variance = self.values[index], self.covariance[index, index]
-        doubted = value / (1 + (value**2 / (sigmas**2 * variance)) ** 2)
-        return np.asarray(self.values - self.covariance[index] * doubted / variance)
+    def __add__(self, other: "Estimate") -> "Estimate":
+        """Return the estimate from both, which must rest on independent data."""
+        return Estimate(self.information + other.information, self.weighted + other.weighted)
 
-    def updated(self, blocks: Blocks, noise: float) -> "Estimate":
+    def updated(self, blocks: Blocks, noise: float, derived: slice = slice(0)) -> "Estimate":
         """Return the estimate after these blocks, by iteratively reweighted least squares.
 
         A block's weight is 1 / (its residual variance + noise²), so a block that fits badly counts
-        for little.
+        for little. The columns `derived` are worked out from the last one, and so share its errors.
+        That share is taken out, or they would seem to explain those errors.
         """
         if not len(blocks.counts):
             return self
-        variance = blocks.products[:, -1, -1] / blocks.counts
+        variance, squares = blocks.products[:, -1, -1] / blocks.counts, np.zeros(len(blocks.counts))
+        shared = np.zeros((len(blocks.counts), len(self.weighted)))
+        shared[:, derived] = blocks.products[:, derived, -1] / (blocks.products[:, -1:, -1] + 1e-12)
         for _ in range(ROUNDS):
             weights = INDEPENDENT_PER_BLOCK / (blocks.counts * (variance + noise**2))
             sums = np.tensordot(weights, blocks.products, 1)
             after = Estimate(
                 self.information + sums[:-1, :-1],
-                self.weighted + sums[:-1, -1],
+                self.weighted + sums[:-1, -1] - (weights * squares) @ shared,
                 self.blocks + len(blocks.counts),
             )
-            variance = blocks.squared_errors(after.values) / blocks.counts
+            squares = blocks.squared_errors(after.values)
+            variance = squares / blocks.counts
         return after
 
 

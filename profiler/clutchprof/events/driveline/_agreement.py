@@ -1,4 +1,4 @@
-"""Finds the gain of the engine's torque, by comparing the mass that it moved with a known mass."""
+"""Compares the mass that the engine's torque moved with a mass that is known."""
 
 import math
 from dataclasses import dataclass
@@ -11,10 +11,7 @@ from clutchprof.vehicle import Vehicle
 # 40 CFR 1065.915 allows an ECU's torque 8 % of point or 5 % of maximum. Taken as an even spread:
 GAIN_LIMIT = 0.08
 GAIN_ERROR = GAIN_LIMIT / math.sqrt(3)
-OVER_LIMIT, OVER_LIMIT_ERROR = 0.05, 0.12  # the share of engines that nothing holds to it
-LOG_GAINS = np.linspace(-0.6, 0.6, 2400)
 EFFICIENCY_ERROR = 0.025
-GAIN_WANDER = 0.02  # a launch's gain differs from that of the harder pulls that the fit rests on
 NOMINAL_MASS_ERROR = 0.35  # a vehicle file's mass may be the empty or the full one
 GROSS_WEIGHT_ERROR = 0.1  # the vehicle's own estimate
 DISAGREEING = 4.0  # standard deviations
@@ -25,15 +22,17 @@ USUAL_SCATTER = 0.1  # of the blocks' masses, from changes of slope alone
 
 @dataclass(frozen=True)
 class TorqueAgreement:
-    """How the engine's torque agrees with the wheels, and the gain that follows from that."""
+    """How the engine's torque agrees with the wheels."""
 
-    gain: float = 1.0
-    gain_error: float = GAIN_ERROR
-    corrected: bool = False
     mass_kg: float | None = None  # that the engine's torque, as reported, accelerated
     known_mass_kg: float | None = None
     mass_source: str | None = None  # weighed, nominal or bus
-    disagree: bool = False
+    reading: tuple[float, float] | None = None  # of the gain, with its error apart from the fit's
+    doubt: float = 0.0  # how far the torque may be off, if the masses give no reading
+
+    @property
+    def disagree(self) -> bool:
+        return self.doubt > 0
 
     @property
     def irreconcilable(self) -> bool:
@@ -53,41 +52,24 @@ def known_mass(vehicle: Vehicle, learnt: Learnt) -> tuple[float, float, str] | N
 
 
 def torque_agreement(vehicle: Vehicle, learnt: Learnt) -> TorqueAgreement:
-    """Return the torque's gain and its error.
+    """Return how the two masses agree.
 
     If the reported torque is right, the fitted mass equals the known one. So known mass over fitted
-    mass is a reading of the gain, which counts as far as the known mass can be trusted. Masses that
-    are too far apart correct nothing, as either of them may be wrong.
+    mass is a reading of the gain. Masses that are too far apart give no reading, as either of them
+    may be wrong.
     """
     known = known_mass(vehicle, learnt)
     if learnt.mass is None:
         return TorqueAgreement()
     mass_kg, fit_error, scatter, misfit = learnt.mass
     if known is None:
-        return TorqueAgreement(mass_kg=mass_kg)
+        return TorqueAgreement(mass_kg)
     known_kg, mass_error, source = known
     # Blocks that differ by more than each one's own misfit show a load that varies.
     varying = math.sqrt(max(scatter**2 - misfit**2 - USUAL_SCATTER**2, 0))
-    wheels_error = math.hypot(mass_error, fit_error, varying, EFFICIENCY_ERROR)
-    apart = math.log(known_kg / mass_kg)
-    both = math.hypot(GAIN_ERROR, wheels_error)
-    if abs(apart) > min(DISAGREEING * both, math.log(USUAL_LOAD_CHANGE)):
-        # Either the mass or the torque is wrong, and nothing here says which.
-        doubt = abs(known_kg / mass_kg - 1)
-        return TorqueAgreement(1.0, doubt, False, mass_kg, known_kg, source, True)
-    gain = _likeliest_gain(apart, wheels_error)
-    error = min(math.hypot(GAIN_ERROR * wheels_error / both, GAIN_WANDER), GAIN_ERROR)
-    return TorqueAgreement(gain, error, True, mass_kg, known_kg, source)
-
-
-def _likeliest_gain(apart: float, error: float) -> float:
-    """Return the posterior mean of the gain, given that ln(gain) was read as `apart` ± `error`.
-
-    The prior is even within the ±8 % that 40 CFR 1065.915 allows, with a wide tail for other
-    engines.
-    """
-    within = np.abs(LOG_GAINS) < GAIN_LIMIT
-    over = np.exp(-((LOG_GAINS / OVER_LIMIT_ERROR) ** 2) / 2)
-    odds = (1 - OVER_LIMIT) * within / within.sum() + OVER_LIMIT * over / over.sum()
-    odds *= np.exp(-(((LOG_GAINS - apart) / error) ** 2) / 2)
-    return math.exp(np.average(LOG_GAINS, weights=odds))
+    error = math.hypot(mass_error, varying, EFFICIENCY_ERROR)
+    gain = known_kg / mass_kg
+    most = min(DISAGREEING * math.hypot(GAIN_ERROR, fit_error, error), math.log(USUAL_LOAD_CHANGE))
+    if abs(math.log(gain)) > most:
+        return TorqueAgreement(mass_kg, known_kg, source, doubt=abs(gain - 1))
+    return TorqueAgreement(mass_kg, known_kg, source, reading=(gain, error))

@@ -6,11 +6,13 @@ import numpy as np
 
 from clutchprof.base import Mask, quantile
 from clutchprof.events.base import FRAME, FRAME_S, Window, steps
+from clutchprof.events.driveline._calibration import calibrate
 from clutchprof.events.driveline._controls import Controls
+from clutchprof.events.driveline._engine import Torque, spare_torque
 from clutchprof.events.driveline._learnt import Learnt
 from clutchprof.events.driveline._speeds import Speeds
 from clutchprof.events.driveline._standing import StandingWork, Standstills
-from clutchprof.events.driveline._torque import SentTorque, Torque, spare_torque
+from clutchprof.events.driveline._torque import SentTorque
 from clutchprof.vehicle import Vehicle
 
 IDLE_BAND = 0.06  # an engine within this share of its idle speed is idling
@@ -39,10 +41,10 @@ def read_engine_load(
 ) -> tuple[EngineLoad, Learnt]:
     """Return the engine's load in this window, and what is known of the vehicle after it."""
     held = np.zeros(len(speeds.standing), np.bool_)
-    if sent is None or learnt.engine is None:
+    if sent is None or (calibration := calibrate(vehicle, learnt)) is None:
         return EngineLoad(None, 0.0, learnt.drives_pto, [], held), learnt
 
-    torque = spare_torque(sent, speeds, learnt.engine)
+    torque = spare_torque(sent, speeds, calibration.engine)
     idle_nm = _load_at_idle_nm(torque, speeds, learnt.usual_zero_nm)
     usual_zero = TYPICAL_ZERO[sent.source] if idle_nm is None else idle_nm / sent.full_nm
     load = torque.spare_nm[::FRAME] / sent.full_nm - usual_zero
@@ -55,8 +57,6 @@ def read_engine_load(
             _remove_false_load(torque, work, standstills.disengaged, usual_zero)
 
     learnt = replace(learnt, usual_zero_nm=idle_nm, drives_pto=pto)
-    if torque.turbo_lag > torque.turbo_lag_error:
-        learnt = replace(learnt, unboosted_gain=torque.revving_gain)
     return EngineLoad(torque, usual_zero, pto, standing_work, held), learnt
 
 

@@ -19,18 +19,19 @@ from clutchprof.events.base import (
     widen,
 )
 from clutchprof.events.driveline._controls import FLOORED, PEDAL_BEFORE_S, Controls
+from clutchprof.events.driveline._engine import LEAST_INERTIA_ERROR, NOISE, Torque
 from clutchprof.events.driveline._engine_load import IDLE_BAND, EngineLoad
 from clutchprof.events.driveline._gears import may_be_reverse
 from clutchprof.events.driveline._lock_costs import derived_lock_costs, measured_lock_costs
 from clutchprof.events.driveline._speeds import (
     LAUNCH_BELOW_KMH,
     RUNNING_RPM,
+    STEADY_RPM_S,
     TURNING_RPM,
     Speeds,
 )
 from clutchprof.events.driveline._standing import WORK
 from clutchprof.events.driveline._states import ACCESSORY, WEIGHT, Evidence
-from clutchprof.events.driveline._torque import LEAST_INERTIA_ERROR, NOISE, Torque
 
 # Costs for each frame of 0.1 s.
 NEARLY_NEVER = 3.0
@@ -69,6 +70,7 @@ def state_costs(
     costs.add_motion(has_torque=work.torque is not None)
     if speeds.input_rpm is None:
         lock_costs, locking_costs = costs.add_ratios(gears, wind_up, load)
+        costs.add_lugging(load)
     else:
         lock_costs, locking_costs = costs.add_shaft(speeds.input_rpm[::FRAME]), np.ones(1)
     starting = costs.add_starts()
@@ -167,6 +169,20 @@ class _StateCosts:
         self.lock += NEARLY_NEVER * stopped
         self.bite += BITE_WITH_PEDAL_UP * starting
         return starting
+
+    def add_lugging(self, load: Floats) -> None:
+        """Add the costs that show a lock inside the dead band, from a lugged engine.
+
+        An engine that is too slow to run, and yet slows no further, is tied to the wheels. It stays
+        so for as long as it pulls.
+        """
+        slowing = slope(self.rpm, 2 * FRAME_S, FRAME_S) < -STEADY_RPM_S
+        pulling = (self._kmh == 0) & (load > WORK) & ~self._speeds.engine_stopped
+        carried = pulling & (self.rpm < RUNNING_RPM) & ~slowing
+        for start, end in spans(pulling) if carried.any() else ():
+            carried[start:end] = np.logical_or.accumulate(carried[start:end])
+        self.slip += NEARLY_NEVER * carried
+        self.open += NEARLY_NEVER * carried
 
     def add_controls(self, controls: Controls) -> None:
         """Add the costs from the gear, the clutch pedal's switch and the pedal's travel."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from clutchprof.base import Floats, Ints, kernel
-from clutchprof.events.base import shifted, slope, steps, widen
+from clutchprof.events.base import RATE_HZ, shifted, slope, steps, widen
 
 # Gateways delay and filter road speed by up to half a second; engine speed may lag a little too.
 DELAYS_S = np.linspace(-0.06, 0.4, 24)
@@ -36,17 +36,23 @@ def without_lag(speed_kmh: Floats, engine_rpm: Floats, lag: Lag) -> tuple[Floats
 
         v(t) = v_sent(t + delay) + τ · dv_sent/dt
 
-    This undoes a delay and a first-order filter of time constant τ. The dead band's 0 stays 0.
+    This undoes a delay and a first-order filter of time constant τ. The dead band's 0 stays 0. At
+    its edge the slope is unknown, and the filter is taken for a further delay of τ.
     """
     rise = slope(np.where(speed_kmh == 0, np.nan, speed_kmh), SLOPE_S)
-    hidden = np.where(widen(np.isnan(speed_kmh), SLOPE_S, SLOPE_S), np.nan, 0)
-    # The filter cannot be undone at the dead band's edge, where the slope is unknown.
-    speed_kmh = np.where(np.isnan(rise), hidden, speed_kmh)
-    rise[np.isnan(rise) | (speed_kmh == 0)] = 0
+    sloped = np.isfinite(rise) & (speed_kmh > 0)
     if lag.spans < MOST_SPANS:
-        lag = _scored(speed_kmh, rise, engine_rpm, lag)
+        lag = _scored(np.where(sloped, speed_kmh, 0), np.where(sloped, rise, 0), engine_rpm, lag)
     delay_s, filter_s = lag.delay_and_filter_s
-    return shifted(np.maximum(speed_kmh + filter_s * rise, 0), steps(delay_s)), lag
+    sooner_kmh = np.where(sloped, speed_kmh + filter_s * rise, shifted(speed_kmh, steps(filter_s)))
+    sooner_kmh[widen(np.isnan(speed_kmh), SLOPE_S, SLOPE_S)] = np.nan
+    return shifted(np.maximum(sooner_kmh, 0), steps(delay_s)), lag
+
+
+def sooner_by(speed_kmh: Floats, seconds: float) -> Floats:
+    """Return the speed that comes this much later, with the dead band's edge still a step."""
+    asleep = shifted(1.0 * (speed_kmh == 0), seconds * RATE_HZ) > 0
+    return np.where(asleep, 0, shifted(speed_kmh, seconds * RATE_HZ))
 
 
 def _scored(speed_kmh: Floats, rise: Floats, engine_rpm: Floats, lag: Lag) -> Lag:

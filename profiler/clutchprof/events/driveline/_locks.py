@@ -1,11 +1,12 @@
 """Reads each lock's gear ratio, and corrects the states where a worn clutch slips under load."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from clutchprof.base import Floats, Ints, Mask, kernel
-from clutchprof.events.base import FRAME, FRAME_S, or_zero, runs, smooth, widen
+from clutchprof.events.base import FRAME, FRAME_S, or_zero, runs, smooth, spans, widen
 from clutchprof.events.driveline._lock_costs import DERIVED_SPREAD, LAG_ERROR_S, MEASURED_SPREAD
 from clutchprof.events.driveline._speeds import UNDER_WAY_KMH, Speeds
 from clutchprof.events.driveline._states import LOCKED, SLIPPING
@@ -41,12 +42,14 @@ def _ratio_of_locks(
         seen = own[start : min(ends[lock], start + RATIO_FRAMES)]
         seen = seen[seen > 0]
         launched = np.isnan(own[max(start - RATIO_FRAMES, 0) : start]).any()
+        if not len(seen):  # it lies inside the dead band, where any gear would fit
+            continue
         if gear < len(gears) and (not launched or len(seen) < OWN_RATIO_FRAMES):
             ratio[start : ends[lock]] = gears[gear]
-        elif len(seen):
+        else:
             ratio[start : ends[lock]] = np.sort(seen)[len(seen) // 2]
         # Speed in whole km/h or mph cannot tell a ratio from a gear that is within one step of it.
-        if len(gears) and len(seen):
+        if len(gears):
             apart = np.abs(gears / ratio[start] - 1)
             if apart.min() < np.nanmax(step[start : ends[lock]]):
                 ratio[start : ends[lock]] = gears[apart.argmin()]
@@ -91,18 +94,37 @@ def with_brief_locks(speeds: Speeds, states: Ints, gears: Floats, load: Floats) 
     behind, near = speeds.visible_kmh, 2 * DERIVED_SPREAD
     if speeds.input_rpm is not None:
         behind, gears = _shaft_rpm(speeds), np.zeros(1)
-    seen = smooth(np.log(np.maximum(rpm, 1) / behind), 3 * FRAME_S, FRAME_S)
+    raw = np.log(np.maximum(rpm, 1) / behind)
+    seen = smooth(raw, 3 * FRAME_S, FRAME_S)
     pulling = (states == SLIPPING) & (rpm > (speeds.facts.idle_rpm or 0))
     troughs = (
         np.flatnonzero(pulling[1:-1] & (seen[1:-1] < seen[:-2]) & (seen[1:-1] <= seen[2:])) + 1
     )
     for at in troughs.tolist() if len(gears) else ():
         gear, after = int(np.abs(gears - seen[at]).argmin()), slice(at, at + MEETING_FRAMES)
-        opens = seen[after].min() >= seen[at] and seen[after].max() > seen[at] + near
+        least = raw[at - 1 : at + 2].min()  # smoothing hides how near a sharp trough came
+        opens = seen[after].min() >= seen[at] and seen[after].max() > least + near
         loaded = pulling[after].all() and load[after].mean() > LOADED
-        if opens and loaded and abs(gears[gear] - seen[at]) < near:
+        if opens and loaded and abs(gears[gear] - least) < near:
             states[at] = LOCKED + gear
     return states
+
+
+def false_locks(speeds: Speeds, states: Ints, pedal: Floats | None, load: Floats) -> Mask:
+    """Return the mask of the locks that were only a part of a longer slip.
+
+    A slip may linger at a lower gear's ratio. It then ends in another gear, although the pedal
+    stayed up and the engine pulled throughout. And inside the dead band any gear fits, so a lock
+    that is over before speed shows is none either.
+    """
+    found = np.zeros(len(states), np.bool_)
+    hidden = (speeds.driveline_kmh[::FRAME] == 0) & (speeds.input_rpm is None)
+    driven = (states >= SLIPPING) & (load > LOADED) & (pedal is not None and pedal[::FRAME] == 0)
+    for (start, end), (following, _) in pairwise(spans(states >= LOCKED)):
+        lingered = end - start <= MEETING_FRAMES and states[start] != states[following]
+        unseen = hidden[start:end].all() and (states[end:following] == SLIPPING).all()
+        found[start:end] = unseen or (lingered and driven[start:following].all())
+    return found
 
 
 def interruptions(speeds: Speeds, states: Ints, load: Floats) -> Mask:

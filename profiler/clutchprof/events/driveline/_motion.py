@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from clutchprof.base import Floats, Mask
-from clutchprof.events.base import FRAME, FRAME_S, Window, smooth, widen
+from clutchprof.events.base import FRAME, FRAME_S, Window, or_zero, smooth, widen
 from clutchprof.events.driveline._agreement import known_mass
 from clutchprof.events.driveline._reading import Driveline
-from clutchprof.events.driveline._speeds import RUNNING_RPM
 from clutchprof.events.driveline._states import SLIPPING
-from clutchprof.events.driveline._torque import TYPICAL_IDLE_RPM
+from clutchprof.events.driveline._torque import uneven_gain_nm
 from clutchprof.events.driveline._wheels import (
     GRAVITY_M_S2,
-    TractiveForce,
     learn_motion,
     learn_spring,
     tractive_force_n,
@@ -21,7 +19,6 @@ from clutchprof.events.driveline._wheels import (
 from clutchprof.vehicle import Vehicle
 
 ENOUGH_BLOCKS = 200
-USUAL_IDLES = 2.0  # the engine's usual speed under load
 COMPARED_S = 1.0  # the torques are compared as means over this long: bumps shake the wheels
 SLOPE_S = 8.0  # the road's slope is taken as steady for this long
 
@@ -34,10 +31,14 @@ def clutch_torque_nm(driveline: Driveline) -> Floats:
     )
 
 
-def revs(driveline: Driveline, rpm: Floats) -> Floats:
-    """Return ln(n / n_usual) for these engine speeds, where n_usual is twice the idle speed."""
-    usual_rpm = USUAL_IDLES * (driveline.speeds.facts.idle_rpm or TYPICAL_IDLE_RPM)
-    return np.asarray(np.log(np.maximum(rpm, RUNNING_RPM) / usual_rpm))
+def torque_terms_nm(driveline: Driveline) -> Floats:
+    """Return what each of the engine's TERMS adds to the clutch's torque, at a coefficient of 1."""
+    assert driveline.torque is not None
+    sent, rpm = driveline.torque.sent, driveline.engine_rpm[::FRAME]
+    terms_nm = np.vstack([-sent.rise_rad_s2[::FRAME], sent.distortions_nm[:, ::FRAME]])
+    # What they add to the accessories' load is taken away with that load.
+    terms_nm[-2:] -= uneven_gain_nm(driveline.zero_nm, rpm, sent.full_nm, driveline.speeds)
+    return terms_nm
 
 
 def with_motion(window: Window, driveline: Driveline, vehicle: Vehicle) -> Driveline:
@@ -47,21 +48,16 @@ def with_motion(window: Window, driveline: Driveline, vehicle: Vehicle) -> Drive
         weights_kg = (*learnt.gross_weights_kg, float(np.median(weights.values)))
         learnt = replace(learnt, gross_weights_kg=weights_kg)
     if torque is not None and driveline.speeds.true_scale:
-        pull_total_n, kmh, free = force_and_speed(driveline, vehicle)
+        pull, kmh, free = force_and_speed(driveline, vehicle)
         free &= window.core_frames
-        unboosted_n = tractive_force_n(
-            torque.sent.unboosted_nm[::FRAME], driveline.gear_ratio, vehicle
-        )
-        unboosted_n = np.where(driveline.states >= SLIPPING, unboosted_n, 0)
-        pull = TractiveForce(
-            pull_total_n, revs(driveline, driveline.engine_rpm[::FRAME]), unboosted_n
-        )
-        motion = learn_motion(pull, kmh, driveline.gear_ratio, free, torque, learnt.motion)
+        n_per_nm = tractive_force_n(np.ones(1), driveline.gear_ratio, vehicle)
+        terms_n = or_zero(n_per_nm * torque_terms_nm(driveline)) * (driveline.states >= SLIPPING)
+        motion = learn_motion(pull, terms_n, kmh, driveline.gear_ratio, free, torque, learnt.motion)
         spring = learnt.spring
         if driveline.speeds.input_rpm is None and (spring is None or spring.blocks < ENOUGH_BLOCKS):
             locked = free & ~widen(~driveline.locked, 0.2, 0.2, FRAME_S)
             spring = learn_spring(
-                pull.total_n, driveline.engine_rpm[::FRAME] / driveline.ratio, locked, spring
+                pull, driveline.engine_rpm[::FRAME] / driveline.ratio, locked, spring
             )
         learnt = replace(learnt, motion=motion, spring=spring)
     return replace(driveline, learnt=learnt)

@@ -9,19 +9,20 @@ from clutchprof.base import Floats, Ints, Mask, quantile
 from clutchprof.events.base import (
     FRAME,
     FRAME_S,
-    RATE_HZ,
     Estimate,
     Window,
-    shifted,
     slope,
     widen,
 )
 from clutchprof.events.driveline._controls import Controls, read_controls
+from clutchprof.events.driveline._engine import Torque, learn_engine, usual_engine
 from clutchprof.events.driveline._engine_load import read_engine_load
 from clutchprof.events.driveline._evidence import state_costs
 from clutchprof.events.driveline._gears import candidate_ratios, dwell_at
+from clutchprof.events.driveline._lag import sooner_by
 from clutchprof.events.driveline._learnt import Learnt
 from clutchprof.events.driveline._locks import (
+    false_locks,
     interruptions,
     locked_ratio,
     ratios_to_learn,
@@ -38,14 +39,7 @@ from clutchprof.events.driveline._states import (
     decide_states,
     track_zero,
 )
-from clutchprof.events.driveline._torque import (
-    TURBO_LAG,
-    SentTorque,
-    Torque,
-    learn_engine,
-    read_torque,
-    usual_engine,
-)
+from clutchprof.events.driveline._torque import SentTorque, read_torque
 from clutchprof.events.driveline._wind_up import lag_and_compliance, learn_wind_up, torque_rate
 from clutchprof.vehicle import Vehicle
 
@@ -165,15 +159,13 @@ def _first_engine(
 ) -> Estimate:
     """Return the engine's coefficients for the first decision, when no state is known yet.
 
-    With turbo lag or a wrong inertia, every free rev would look like a slip. So such an engine is
+    With turbo lag or a wrong inertia, every free rev would look like a slip. So the engine is
     first fitted as if it ran free whenever the vehicle stands.
     """
     standing = ~widen(~(speeds.road_kmh[::FRAME] == 0), BEFORE_MOVING_S, 0, FRAME_S)
     if controls.brake is not None:
         standing |= speeds.standing & (controls.brake[::FRAME] == 1)
-    fitted = learn_engine(sent, speeds, standing, engine)
-    lagging = fitted.values[TURBO_LAG] > 2 * fitted.errors[TURBO_LAG]
-    return fitted if lagging or sent.inertia_source == "assumed" else engine
+    return learn_engine(sent, speeds, standing, engine, unsure=True)
 
 
 def _engine_when_open(driveline: Driveline, sent: SentTorque, engine: Estimate) -> Estimate:
@@ -198,8 +190,8 @@ def _decide(
 ) -> Driveline:
     """Decide the clutch's state in each frame once, with what has been learnt so far."""
     lag_s, compliance = lag_and_compliance(learnt.wind_up_fit)
-    if late := round(lag_s * RATE_HZ):
-        speeds = replace(speeds, driveline_kmh=shifted(speeds.driveline_kmh, late))
+    if lag_s:
+        speeds = replace(speeds, driveline_kmh=sooner_by(speeds.driveline_kmh, lag_s))
     engine_load, learnt = read_engine_load(window, speeds, sent, controls, vehicle, learnt)
     rate = torque_rate(engine_load.torque, len(speeds.road_kmh))
     wind_up = compliance * rate[::FRAME]
@@ -214,6 +206,7 @@ def _decide(
     # The search misses what a worn clutch does, as that looks much like a lock in each frame.
     load = evidence.spare - zero
     states[interruptions(speeds, states, load)] = OPEN
+    states[false_locks(speeds, states, controls.pedal, load)] = SLIPPING
     states = with_brief_locks(speeds, states, gears, load)
     ratio = locked_ratio(speeds, states, gears, wind_up)
     if speeds.input_rpm is None:

@@ -244,5 +244,5 @@ def _with_idle(facts: SpeedFacts, engine_rpm: Floats, standing: Mask) -> SpeedFa
     idling_rpm = rpm[standing[::FRAME] & (rpm > RUNNING_RPM) & steady]
     if len(idling_rpm) * FRAME_S < 1:
         return facts
-    # The lower quartile, since revving and PTO work only raise the speed.
-    return replace(facts, idle_rpm=quantile(idling_rpm, 0.25))
+    # A low quantile, since revving, hill holds and PTO work only raise the speed.
+    return replace(facts, idle_rpm=quantile(idling_rpm, 0.1))

@@ -23,7 +23,7 @@ from clutchprof.events.base import (
     slope,
     weighted_mean,
 )
-from clutchprof.events.driveline._torque import Torque
+from clutchprof.events.driveline._engine import Torque
 from clutchprof.vehicle import RAD_S_PER_RPM, Vehicle
 
 # A change of torque meets only the losses that grow with load: about 2.5 % in the gearbox and as
@@ -38,7 +38,6 @@ MOST_SPINNING = 0.8
 SMOOTHING_WEIGHTS = np.convolve(np.convolve(np.ones(5), np.ones(5)), np.ones(5)) / 125
 DENOISING = np.ones(3) / 3
 FOLLOWING = 0.7  # the correlation of speed with impulse
-SPEED_GAIN_ERROR = 0.05  # how far the torque's gain may change for an e-fold engine speed
 LEAST_CHANGE_M_S = 0.02
 BLOCK_FRAMES = (20, 50)
 SPRING_FRAMES = (12, 40)
@@ -59,24 +58,28 @@ class Mass(NamedTuple):
     misfit: float  # how far the two torques differ within the median block
 
 
-class TractiveForce(NamedTuple):
-    """The tractive force at the wheels in each frame, computed from the engine's torque."""
-
-    total_n: Floats
-    revs: Floats  # ln of the engine's speed over its usual one
-    unboosted_n: Floats
-
-
 @dataclass(frozen=True)
 class Motion:
     """The fit of the vehicle's speed to its tractive force, as `learn_motion` describes it."""
 
-    fit: Estimate
+    whole_fit: Estimate
+    coefficients: Floats  # of the engine's TERMS, that the force was worked out with
     gearbox_per_kg: float
     remaining_filter_s: float
     # Counts of the blocks over ln(mass), and over how far their two torques differ.
     masses: Floats
     mismatches: Floats
+
+    @cached_property
+    def fit(self) -> Estimate:
+        """The first four coefficients, if the engine's torque is taken as it was worked out."""
+        return self.whole_fit.in_terms_of(np.eye(len(self.whole_fit.weighted), 4))
+
+    def with_coefficients(self, coefficients: Floats) -> "Motion":
+        """Return the same fit, for a torque that is worked out with other coefficients."""
+        rows = np.eye(len(self.whole_fit.weighted))
+        rows[4:, 0] = coefficients - self.coefficients
+        return replace(self, whole_fit=self.whole_fit.in_terms_of(rows), coefficients=coefficients)
 
     @cached_property
     def mass(self) -> Mass | None:
@@ -116,7 +119,8 @@ def tractive_force_n(clutch_nm: Floats, ratio: Floats, vehicle: Vehicle) -> Floa
 
 
 def learn_motion(
-    pull: TractiveForce,
+    pull: Floats,
+    terms_n: Floats,
     kmh: Floats,
     ratio: Floats,
     valid: Mask,
@@ -125,38 +129,37 @@ def learn_motion(
 ) -> Motion | None:
     """Return the fit of road speed to tractive force, updated with this window.
 
-        v = ∫ F dt / m + a₁ · F + a₂ · dF/dt + ∫ (a₃ · F_gearbox + a₄ · F · ln(n / n_usual)
-            + a₅ · F_unboosted) dt + a parabola in time for each block
+        v = ∫ F dt / m + a₁ · F + a₂ · dF/dt + ∫ (a₃ · F_gearbox + Σ b · F_term) dt
+            + a parabola in time for each block
 
-    v is in m/s and F in N. The estimate holds 1 / m and a₁ to a₅. The parabola takes up slope and
-    air drag, and a₁ and a₂ take up lag, tyre slip and wind-up. F_gearbox is the part of F that
-    accelerates the clutch disc and the gearbox, which is a third in a tractor's first gear. a₄ and
-    a₅ show how the torque's gain follows the engine's speed n and the lack of boost.
+    v is in m/s and F in N. The estimate holds 1 / m, a₁ to a₃ and each b. The parabola takes up
+    slope and air drag, and a₁ and a₂ take up lag, tyre slip and wind-up. F_gearbox is the part of F
+    that accelerates the clutch disc and the gearbox, which is a third in a tractor's first gear.
+    `terms_n` holds the force of each of the engine's TERMS, and b · m corrects its coefficient.
     """
     leverage = (or_zero(ratio) * RAD_M_PER_RATIO) ** 2
 
     def blocks(gearbox_per_kg: float, filter_s: float, *more: Floats) -> Blocks:
-        lost = -pull.total_n * (1 - 1 / (1 + gearbox_per_kg * leverage))
-        forces = [_filtered(force, filter_s) for force in (pull.total_n, lost, *more)]
+        lost = -pull * (1 - 1 / (1 + gearbox_per_kg * leverage))
+        forces = [_filtered(force, filter_s) for force in (pull, lost, *more)]
         return _blocks(forces, kmh / 3.6, valid, SMOOTHING_WEIGHTS)
 
     before = before or _first_motion(blocks, torque)
     if before is None:
         return None
-    varying = pull.total_n * pull.revs, pull.unboosted_n
-    found = blocks(before.gearbox_per_kg, before.remaining_filter_s, *varying)
-    fit = before.fit.updated(found, NOISE_M_S)
-    per_kg, *others = fit.values.tolist()
+    found = blocks(before.gearbox_per_kg, before.remaining_filter_s, *terms_n)
+    before = before.with_coefficients(torque.coefficients)
+    after = replace(before, whole_fit=before.whole_fit.updated(found, NOISE_M_S))
+    values = np.r_[after.fit.values, np.zeros(len(terms_n))]
+    per_kg, *others = values.tolist()
     if per_kg <= 0 or not len(found.counts):
-        return replace(before, fit=fit)
+        return after
     impulses = found.products[:, 0]
     own_per_kg = (impulses[:, -1] - impulses[:, 1:-1] @ others) / impulses[:, 0]
-    mismatches = np.sqrt(found.squared_errors(fit.values) / (per_kg**2 * impulses[:, 0]))
+    mismatches = np.sqrt(found.squared_errors(values) / (per_kg**2 * impulses[:, 0]))
     masses = np.histogram(-np.log(np.maximum(own_per_kg, 1e-9)), MASS_BINS)[0]
     counts = np.histogram(np.minimum(mismatches, MISMATCH_BINS[-1]), MISMATCH_BINS)[0]
-    return replace(
-        before, fit=fit, masses=before.masses + masses, mismatches=before.mismatches + counts
-    )
+    return replace(after, masses=before.masses + masses, mismatches=before.mismatches + counts)
 
 
 def _first_motion(blocks: Callable[[float, float], Blocks], torque: Torque) -> Motion | None:
@@ -171,10 +174,11 @@ def _first_motion(blocks: Callable[[float, float], Blocks], torque: Torque) -> M
     filter_s = _remaining_filter_s([blocks(usual, s) for s in REMAINING_FILTERS_S.tolist()], prior)
     trial = prior.updated(blocks(usual, filter_s), NOISE_M_S).values
     gearbox_per_kg = usual * min(max(trial[3] / max(trial[0], per_kg / 2), 0.5), 4)
-    slopes = SPEED_GAIN_ERROR * per_kg, torque.turbo_lag_error * per_kg
-    prior = Estimate.prior((*values, 0.0, 0.0), (*errors, *slopes))
+    # `calibrate` knows how large the TERMS may be, so this prior is too wide to say anything.
+    wide = per_kg * np.r_[torque.inertia_kg_m2, np.ones(len(torque.coefficients) - 1)]
+    prior = Estimate.prior((*values, *np.zeros(len(wide))), (*errors, *wide))
     counts = np.zeros(len(MASS_BINS) - 1), np.zeros(len(MISMATCH_BINS) - 1)
-    return Motion(prior, gearbox_per_kg, filter_s, *counts)
+    return Motion(prior, torque.coefficients, gearbox_per_kg, filter_s, *counts)
 
 
 def learn_spring(pull: Floats, shaft_kmh: Floats, locked: Mask, fit: Estimate | None) -> Estimate:

@@ -16,8 +16,8 @@ from clutchprof.events.base import (
     slope,
     smooth,
 )
+from clutchprof.events.driveline._engine import Torque
 from clutchprof.events.driveline._speeds import Speeds
-from clutchprof.events.driveline._torque import Torque
 
 RATE_S = 0.2  # the span over which the torque's rate of change is taken
 LAG_ERROR_S = 0.05

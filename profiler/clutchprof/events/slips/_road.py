@@ -21,6 +21,7 @@ class RoadLoad:
         motion, mass = driveline.learnt.motion, driveline.learnt.mass
         assert motion is not None and mass is not None
         pull, kmh, free = force_and_speed(driveline, vehicle)
+        self._spinning = driveline.speeds.spinning
         self._known = free & np.isfinite(pull)
         pull = or_zero(pull * (1 - or_zero(motion.spinning(driveline.gear_ratio))))
         self._pulled_m_s = (pull.cumsum() - pull / 2) * (FRAME_S / mass.kg)
@@ -30,8 +31,10 @@ class RoadLoad:
     def after(self, frame: int) -> tuple[float, float] | None:
         """Return the road's load after this frame, in m/s², and the error of that.
 
-        It returns None if the vehicle brakes or stops too soon.
+        It waits for any wheelspin to end, and returns None if the vehicle brakes or stops too soon.
         """
+        if len(spun := np.flatnonzero(self._spinning[frame : frame + FRAMES[1]])):
+            frame += int(spun[-1])
         known = self._known[frame : frame + FRAMES[1]]
         if not known[:WAIT_FRAMES].any():
             return None

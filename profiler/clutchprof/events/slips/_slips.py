@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from clutchprof.base import Floats, kernel
 from clutchprof.events.base import FRAME, STEP_S, Kind, Runs, known, steps
 from clutchprof.events.driveline import (
+    LAG_ERROR_S,
     LOADED,
     MOVING_KMH,
     RUNNING_RPM,
@@ -18,7 +19,6 @@ from clutchprof.events.driveline import (
     TURNING_RPM,
     UNDER_WAY_KMH,
     Driveline,
-    ZeroInSlip,
 )
 from clutchprof.events.slips._runs import (
     DERIVED_MET,
@@ -34,6 +34,7 @@ from clutchprof.events.slips._runs import (
 )
 from clutchprof.events.slips._shaft import FIT_S, DerivedShafts, Shaft, measured_shaft
 from clutchprof.events.slips._slip import Slip
+from clutchprof.events.slips._zero_in_slip import ZeroInSlip
 from clutchprof.vehicle import RAD_S_PER_RPM, Vehicle
 
 MIN_CREEP_S = 0.2
@@ -46,7 +47,8 @@ MIN_DERIVED_SLIP = 0.15  # of engine speed
 # Errors of the shaft's speed, as shares of it.
 SHAFT_ERROR = {"input_shaft": 0.005, "output_shaft": 0.02, "road_speed": 0.03}
 ASSUMED_GEAR_ERROR = 0.5
-STARTED_S, STARTED_ERROR = 5.0, 0.03  # so soon after an engine start, the zero is this unsure
+STARTED_S = 5.0
+UNSETTLED_ERROR = 0.03  # of the zero, so soon after an engine start or just after the clutch opened
 
 
 class SlipFinder:
@@ -65,7 +67,7 @@ class SlipFinder:
             else driveline.speed_silent
         )
         self._gaps, self._under_load = Runs(silent), Runs(driveline.under_load)
-        self._stopped = Runs(driveline.engine_rpm < RUNNING_RPM)
+        self._stopped = Runs(np.repeat(driveline.speeds.engine_stopped, FRAME))
         self._zero_known = driveline.learnt.usual_zero_nm is not None
         self._given_less_seen_nm = 0.0
         given_nm = vehicle.engine.accessory_torque_nm
@@ -214,7 +216,7 @@ class SlipFinder:
                 met * driveline.engine_rpm[run.end],
             )
             length = length_to_lock(slip_rpm, length, slip.kind == "launch", met_rpm)
-        elif (driveline.engine_rpm[run.end - 1 : run.end + steps(1)] < RUNNING_RPM).any():
+        elif self._stopped.touch(run.end - 1, run.end + steps(1)):
             flags = (*flags, "stall")
         if not self._zero_known and not (driveline.states[: run.start // FRAME] < SLIPPING).any():
             flags = (*flags, "accessories_unknown")
@@ -224,7 +226,7 @@ class SlipFinder:
             # The nearer that the engine came to this gear's speed, the surer it is.
             nearest = 1 - (shaft_rpm / driveline.engine_rpm[start : start + length]).max()
             share = min(share, SHAFT_ERROR[self._speeds.source] + nearest)
-        other_gear_j = 0.0
+        other_gear_j, late_s = 0.0, LAG_ERROR_S if input_rpm is None else 0.0
         if input_rpm is None and slip.kind == "shift":
             one_gear_rpm, shaft_rpm = shaft_rpm, self._through_gears(start, shaft_rpm, run)
             other_gear_j = float((shaft_rpm - one_gear_rpm) @ clutch_nm) * RAD_S_PER_RPM * STEP_S
@@ -236,7 +238,7 @@ class SlipFinder:
             zero_nm=zero_nm,
             zero_error_nm=zero_error_nm,
             shaft_error_rpm=math.hypot(
-                shaft.error_rpm, share * _torque_weighted_mean(shaft_rpm, clutch_nm)
+                shaft.error_rpm, _speed_error_rpm(shaft_rpm, clutch_nm, share, late_s)
             ),
             bridged=min(shaft.bridged, length),
             flags=flags,
@@ -281,15 +283,19 @@ class SlipFinder:
                 zero_nm,
                 error_nm,
             )
-        if driveline.torque and self._stopped.touch(slip.start - steps(STARTED_S), slip.start):
-            error_nm = math.hypot(error_nm, STARTED_ERROR * driveline.torque.sent.full_nm)
+        started = self._stopped.touch(slip.start - steps(STARTED_S), slip.start)
+        before = driveline.states[max(slip.start - steps(RELEASE_S), 0) // FRAME : first]
+        hurried = slip.kind != "shift" and 2 * np.count_nonzero(before >= SLIPPING) > len(before)
+        if driveline.torque and (started or hurried):
+            error_nm = math.hypot(error_nm, UNSETTLED_ERROR * driveline.torque.sent.full_nm)
         return zero_nm + self._given_less_seen_nm, float(error_nm)
 
 
 @kernel
-def _torque_weighted_mean(shaft_rpm: Floats, clutch_nm: Floats) -> float:
-    """Return the shaft's mean speed, weighted by the clutch's torque."""
-    product, weight = 0.0, 1e-9
+def _speed_error_rpm(shaft_rpm: Floats, clutch_nm: Floats, share: float, late_s: float) -> float:
+    """Return the error of the shaft's torque-weighted speed, from its scale and its timing."""
+    speed, rise, weight = 0.0, 0.0, 1e-9
     for i in range(len(clutch_nm)):
-        product, weight = product + shaft_rpm[i] * clutch_nm[i], weight + abs(clutch_nm[i])
-    return abs(product) / weight
+        speed, weight = speed + shaft_rpm[i] * clutch_nm[i], weight + abs(clutch_nm[i])
+        rise += (shaft_rpm[i] - shaft_rpm[max(i - 1, 0)]) / STEP_S * clutch_nm[i]
+    return math.hypot(share * speed, late_s * rise) / weight

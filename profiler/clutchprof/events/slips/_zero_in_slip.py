@@ -11,29 +11,34 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from clutchprof.base import Floats, Ints, quantile
+from clutchprof.base import Floats, Ints, Mask, quantile
 from clutchprof.events.base import (
     FRAME,
     FRAME_S,
     Readings,
     estimate_with_step,
     or_zero,
+    shifted,
+    smooth,
     smooth_correlation,
+    spans,
     widen,
 )
-from clutchprof.events.driveline._reading import Driveline, zero_readable
-from clutchprof.events.driveline._speeds import RUNNING_RPM
-from clutchprof.events.driveline._standing import WORK
-from clutchprof.events.driveline._states import (
+from clutchprof.events.driveline import (
     ACCESSORY,
     DRIFT,
+    LEAST_INERTIA_ERROR,
     MOST_ZERO_ERROR,
+    PTO_S,
+    RUNNING_RPM,
     SLIPPING,
     SWITCHING,
     TO_SWITCHING,
+    WORK,
+    Driveline,
+    tractive_force_n,
+    zero_readable,
 )
-from clutchprof.events.driveline._torque import LEAST_INERTIA_ERROR
-from clutchprof.events.driveline._wheels import tractive_force_n
 from clutchprof.vehicle import Vehicle
 
 NEAR_FRAMES = 30  # readings on either side span no more, or a second switch may fall among them
@@ -55,6 +60,7 @@ STRIDE = 3  # this many frames apart
 RAMP_S, TREMOR, TREMOR_S = 1.0, 0.07, 0.3
 KINK_PER_S, KINK_FRAMES = 0.25, 2  # at the bite it begins to rise at once
 LETTING_GO_FRAMES = 4  # a slip's end is as sudden as a switch
+STEADY_S, SWITCH_S = 1.5, 0.9  # in a hold, a switch is a step this quick between levels this long
 SMEARED = 0.2  # the share of a frame's torque that its filters take from each neighbour
 
 
@@ -82,13 +88,14 @@ class ZeroInSlip:
         It returns None if nothing suggests that the zero moved from `before_nm`.
         """
         end, zero = first + len(weights), before_nm / self._full_nm
-        if len(weights) >= MOST_FRAMES:
-            return self._through_long(end, zero)
+        work = zero - self._driveline.evidence.usual_zero
+        work *= work > WORK
+        held_s = np.count_nonzero(self._driveline.speeds.standing[first:end]) * FRAME_S
+        if len(weights) >= MOST_FRAMES or (held_s > PTO_S and not work):
+            return self._through_long(first, weights, zero)
         before = _between(self._steady, first - NEAR_FRAMES, first)
         after = _between(self._open, end, first + MOST_FRAMES)[:READINGS_AFTER]
         after = after[after < after[:1] + NEAR_FRAMES]
-        work = zero - self._driveline.evidence.usual_zero
-        work *= work > WORK
         if not (len(before) and weights.sum() > 0):
             return None
         if not work and not self._has_moved(zero, after):
@@ -106,30 +113,44 @@ class ZeroInSlip:
         readings += self._read_wheels(end, span, zero)
         if not work:  # a PTO's work varies as a foot does
             readings += self._read_slip(np.arange(before[-1] + 1, end), first, span, zero)
-        change, error = estimate_with_step(
-            readings, self._wandering(first, span, work), SWITCHES, wanted
-        )
+        rpm = self._driveline.engine_rpm[::FRAME]
+        revs = or_zero(rpm[span] / max(rpm[first], RUNNING_RPM) - 1)
+        # A pump takes the same torque at any speed, and a fan's grows with its square.
+        expected = work * revs
+        readings = [each._replace(values=each.values - each.rows @ expected) for each in readings]
+        wandering = self._wandering(revs, float(rpm[first]), work)
+        change, error = estimate_with_step(readings, wandering, SWITCHES, wanted)
+        change += float(wanted @ expected)
         return (zero + change) * self._full_nm, error * self._full_nm
 
-    def _through_long(self, end: int, zero: float) -> tuple[float, float]:
-        """Return the zero in a very long slip: half way between the readings before and after."""
+    def _through_long(self, first: int, weights: Floats, zero: float) -> tuple[float, float]:
+        """Return the zero in a long hold or crawl, in which several loads may switch.
+
+        A step of torque that does not move the vehicle is such a switch. Any other change of the
+        zero by the next reading may have come at any time at which no step would have shown.
+        """
+        end = first + len(weights)
         after = _between(self._open, end, end + MOST_FRAMES)[:READINGS_AFTER]
-        change = float(np.median(self._spare[after])) - zero if len(after) else 0.0
-        change *= abs(change) < WORK
-        error = math.hypot(change / math.sqrt(12), MOST_ZERO_ERROR)
-        return (zero + change / 2) * self._full_nm, error * self._full_nm
+        span = slice(first, after[0] if len(after) else end)
+        sizes, watched = _steps_at_rest(self._spare[span], self._driveline.speeds.standing[span])
+        # The share of the slip that a switch in each frame would affect.
+        reach = np.zeros(len(sizes))
+        reach[: len(weights)] = weights[::-1].cumsum()[::-1] / weights.sum()
+        unseen = float(np.median(self._spare[after])) - zero - sizes.sum() if len(after) else 0.0
+        unseen *= abs(unseen) < WORK
+        change = sizes @ reach + unseen * reach[~watched].mean()
+        error = math.hypot(unseen * reach[~watched].std(), MOST_ZERO_ERROR)
+        return (zero + change) * self._full_nm, error * self._full_nm
 
     def _has_moved(self, zero: float, frames: Ints) -> bool:
         """Return whether the spare torque in these open frames differs from `zero`."""
         weights = self._noise[frames] ** -2
         return bool(abs((self._spare[frames] - zero) @ weights) > UNMOVED * weights.sum())
 
-    def _wandering(self, first: int, span: slice, work: float) -> Floats:
-        """Return the covariance of the zero between frames, if no load switches."""
-        rpm = self._driveline.engine_rpm[::FRAME]
-        revs = or_zero(rpm[span] / max(rpm[first], RUNNING_RPM) - 1)
+    def _wandering(self, revs: Floats, rpm: float, work: float) -> Floats:
+        """Return the zero's covariance if no load switches, as the speed departs from `rpm`."""
         frames = np.arange(len(revs))
-        friction = self._torque.rise_error_nm_rpm * rpm[first] / self._full_nm
+        friction = self._torque.rise_error_nm_rpm * rpm / self._full_nm
         covariance = MOST_ZERO_ERROR**2 + DRIFT**2 * np.minimum.outer(frames, frames)
         covariance += math.hypot(friction, RISE_ERROR, work) ** 2 * np.outer(revs, revs)
         if work:
@@ -207,6 +228,22 @@ class ZeroInSlip:
         motion = self._driveline.learnt.motion
         assert motion is not None
         return np.where(engaged, lever_n * (1 - motion.spinning(ratio)), 0)
+
+
+def _steps_at_rest(spare: Floats, standing: Mask) -> tuple[Floats, Mask]:
+    """Return the size of each frame's step between steady torques, and where one would show."""
+    width_s, away = STEADY_S, round((STEADY_S + SWITCH_S) / 2 / FRAME_S)
+    level = smooth(spare, width_s, FRAME_S)
+    ripple = np.sqrt(np.abs(smooth(spare**2, width_s, FRAME_S) - level**2))
+    change = shifted(level, away) - shifted(level, -away)
+    watched = np.maximum(shifted(ripple, away), shifted(ripple, -away)) < UNMOVED
+    watched &= ~widen(~standing, 2 * width_s, 0, FRAME_S)
+    watched[: 2 * away] = False
+    sizes = np.zeros(len(spare))
+    for start, end in spans(watched & (np.abs(change) > 2 * UNMOVED) & (np.abs(change) < WORK)):
+        middle = (start + end) // 2
+        sizes[middle] = change[middle]
+    return sizes, watched
 
 
 def _between(frames: Ints, first: int, end: int) -> Ints:
