@@ -8,6 +8,7 @@ from clutchprof.events import analyse_trip
 from tests.support import drives
 
 STOPS = 24
+SMALL_KJ = 2.0  # a lighter launch's error is taken as a share of this
 FIRST_SEED = 201  # the torque reads 7 % high on the odd seeds, and 7 % low on the even
 ERRORS = ("energy_median", "energy_p95", "energy_total", "outside_interval")
 
@@ -19,19 +20,26 @@ def rough_drives(seeds):
                 yield drives.rough_drive.__wrapped__(machine, speed, STOPS, seed)
 
 
-def hard_drives(kind, seeds):
-    """A bus, a truck and a van for each seed, which take these sets of signals in turn."""
+def hard_drives(kind, seeds, parasitic=False):
+    """A bus, a truck and a van for each seed, which take the sets of signals in turn."""
     speeds = tuple(drives.ROUGH_SENSORS)
     for seed in seeds:
         for index, machine in enumerate(("bus", "truck", "van")):
-            speed = speeds[(seed + index) % len(speeds)]
-            yield drives.hard_drive.__wrapped__(kind, machine, speed, STOPS, seed + 11 * index)
+            speed, own_seed = speeds[(seed + index) % len(speeds)], seed + 11 * index
+            yield drives.hard_drive.__wrapped__(kind, machine, speed, STOPS, own_seed, parasitic)
 
 
 def score(run, vehicle_of):
     usage = analyse_trip([drives.stretch_of(run)], vehicle_of(run.machine))
     slips = drives.reported_slips(usage, run.events)
-    return drives.score(usage.engagements, run.events) | {"slips": (*slips, usage.logged_s / 3600)}
+    result = drives.score(usage.engagements, run.events)
+    errors = result["energy_errors"] * np.minimum(np.divide(result["true_kj"], SMALL_KJ), 1)
+    return result | {
+        "slips": (*slips, usage.logged_s / 3600),
+        "energy_errors": errors,
+        "energy_median": np.median(errors),
+        "energy_p95": np.quantile(errors, 0.95, method="lower"),
+    }
 
 
 def print_row(name, scores):
@@ -64,9 +72,13 @@ def main(count):
     runs = list(rough_drives(seeds[:2]))
     for name, vehicle_of in files.items():
         print_row(f"rough, {name}", [score(run, vehicle_of) for run in runs])
+    sent = []
     for kind, hardships in drives.HARDSHIPS.items():
         vehicle_of = drives.vehicle_of if hardships.changing_load else drives.weighed
         print_row(kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds)])
+        sent.append((kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds, True)]))
+    for kind, scores in sent:
+        print_row(f"{kind}, with SPN 2978", scores)
 
 
 if __name__ == "__main__":

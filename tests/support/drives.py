@@ -110,10 +110,11 @@ HARDSHIPS = {
 
 
 @cache
-def hard_drive(kind, machine="bus", sensors="input shaft", stops=12, seed=1):
+def hard_drive(kind, machine="bus", sensors="input shaft", stops=12, seed=1, parasitic=False):
     hardships = HARDSHIPS[kind]
     steep = replace(ROUGH_MACHINES[machine], steepest_grade=0.09, launch_gears=(1,))
     reading = replace(ROUGH_SENSORS[sensors], torque_gain=1.07 if seed % 2 else 0.93)
+    reading = replace(reading, parasitic=parasitic)
     driven = steep if hardships.long_holds else ROUGH_MACHINES[machine]
     return simulate(driven, reading, stops, seed, hardships=hardships)
 
@@ -163,13 +164,14 @@ def of_kind(events, kind):
 def score(engagements, truth):
     """Launches match if they start within two seconds. Errors are fractions."""
     found, true = of_kind(engagements, "launch"), of_kind(truth, "launch")
-    energy, distance, wrong_gear, sigmas = [], [], 0, []
+    energy, distance, wrong_gear, sigmas, true_kj = [], [], 0, [], []
     for launch, following in zip(true, [*true[1:], None], strict=True):
         near = [event for event in found if abs(event.offset_s - launch.start_s) <= 2]
         if not near:
             continue
         event = near[0]
         found.remove(event)
+        true_kj.append(launch.energy_kj)
         energy.append(abs((event.energy_kj or 0) / launch.energy_kj - 1))
         sigmas.append(energy[-1] * launch.energy_kj / (event.energy_uncertainty_kj or 1e-9))
         wrong_gear += event.gear != launch.gear and (event.gear, launch.gear) != (None, -1)
@@ -189,6 +191,7 @@ def score(engagements, truth):
         "within_two_sigma": float(np.mean(np.array(sigmas) < 2)),
         "outside_interval": float(np.mean(np.array(sigmas) > 1.645)),
         "energy_errors": energy,
+        "true_kj": true_kj,
     }
 
 

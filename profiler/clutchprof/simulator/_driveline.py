@@ -99,6 +99,7 @@ class Driveline:
         self.indicated_nm = self.friction_nm + self.accessory_nm
         self.temperature_c = AMBIENT_C + 15
         self.locked = self.ridden = False
+        self.switched_nm = 0.0  # that a fan and a compressor take
         self.spin_m_s = 0.0  # of the driven wheels, beyond the vehicle's speed
         self.events: list[TrueEvent] = []
         self._governor_nm = self.indicated_nm

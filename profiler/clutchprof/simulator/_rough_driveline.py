@@ -23,7 +23,7 @@ SHAFT_INERTIA_SHARE = 0.05  # the input shaft's inertia, as a share of the engin
 STALL_RAD_S = 28
 STALLED_WITHIN_S = 1.0
 # A compressor and a fan, as (share of the reference torque, mean seconds on, mean seconds off).
-# The engine's controller reports neither.
+# The engine's controller usually reports neither.
 SWITCHED_LOADS = ((0.025, 25, 70), (0.04, 40, 120))
 COLD_FRICTION = 0.4  # a cold engine has this much more friction than its controller reports
 WARMING_S = 400
@@ -86,6 +86,7 @@ class RoughDriveline(Driveline):
         for index, (load, on_s, off_s) in enumerate(SWITCHED_LOADS):
             self._on[index] ^= self._random.random() < STEP_S / (on_s if self._on[index] else off_s)
             share += load * self._on[index]
+        self.switched_nm = share * self.machine.reference_torque_nm
         self._pto += (self.pto_on - self._pto) * STEP_S / 0.7
         work = 1 + 0.1 * math.sin(self.time_s * 0.5) + 0.05 * math.sin(self.time_s * 1.3)
         share += self._pto * self.machine.pto_share * work * self.engine_rad_s / PTO_RAD_S

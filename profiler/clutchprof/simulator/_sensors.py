@@ -30,6 +30,7 @@ class Sensors:
     speed_noise_rpm: float = 3.0
     torque_gain: float = 1.0
     torque_lead_s: float = 0.0
+    parasitic: bool = False  # whether the fan's and the compressor's torque is sent (SPN 2978)
     fms: bool = False  # a fleet gateway: no friction torque, and everything at 10 Hz
 
 
@@ -79,14 +80,14 @@ def simulate(
                 (
                     *(line.engine_rad_s, line.shaft_rad_s, wheels_m_s, filtered_m_s),
                     *(line.indicated_nm, line.friction_nm, line.gear, pressed),
-                    *(line.braking_m_s2, line.temperature_c, line.odometer_m),
+                    *(line.braking_m_s2, line.temperature_c, line.odometer_m, line.switched_nm),
                 )
             )
         line.step()
         wheels_m_s = line.speed_m_s + line.spin_m_s
         filtered_m_s += (wheels_m_s - filtered_m_s) * STEP_S / max(sensors.speed_lag_s, STEP_S)
     engine, shaft, speed, filtered, indicated, friction, *rest = np.array(rows).T
-    gear, pedal, braking, temperature, odometer = rest
+    gear, pedal, braking, temperature, odometer, switched = rest
     random = np.random.default_rng(seed)
     shaft, speed, filtered = np.abs(shaft), np.abs(speed), np.abs(filtered)  # none has a direction
     time_s = np.arange(len(rows), dtype=np.float64) * SAMPLE_S
@@ -118,6 +119,8 @@ def simulate(
         channels["gear"] = gear
     if hardships and hardships.automated:
         del channels["clutch_switch"]
+    if sensors.parasitic:
+        channels["parasitic_torque_pct"] = percent(sensors.torque_gain * switched)
     if sensors.fms:
         del channels["friction_torque_pct"]
     return Drive(machine, line.events, time_s, channels, sensors)

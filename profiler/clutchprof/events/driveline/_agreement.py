@@ -17,7 +17,6 @@ GROSS_WEIGHT_ERROR = 0.1  # the vehicle's own estimate
 DISAGREEING = 4.0  # standard deviations
 USUAL_LOAD_CHANGE = 3.0  # from an empty truck to a full one
 MOST_LOAD_CHANGE = 6.0  # from a tractor unit alone to its full train
-USUAL_SCATTER = 0.1  # of the blocks' masses, from changes of slope alone
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ def torque_agreement(vehicle: Vehicle, learnt: Learnt) -> TorqueAgreement:
         return TorqueAgreement(mass_kg)
     known_kg, mass_error, source = known
     # Blocks that differ by more than each one's own misfit show a load that varies.
-    varying = math.sqrt(max(scatter**2 - misfit**2 - USUAL_SCATTER**2, 0))
+    varying = math.sqrt(max(scatter**2 - misfit**2, 0))
     error = math.hypot(mass_error, varying, EFFICIENCY_ERROR)
     gain = known_kg / mass_kg
     most = min(DISAGREEING * math.hypot(GAIN_ERROR, fit_error, error), math.log(USUAL_LOAD_CHANGE))

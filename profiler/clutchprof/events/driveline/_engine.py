@@ -32,9 +32,9 @@ LEAD_ERROR_S = 0.05  # controllers report the torque that they ask for, before i
 MOST_LEAD_S = 0.25
 # The engine's coefficients, in their order. TERMS change an energy, and DISTORTIONS are those of
 # them by which the torque that is made differs from the one reported.
-FRICTION_RISE, LEAD, BEND, INERTIA, TURBO_LAG, LOAD_GAIN, SPEED_GAIN = range(7)
+FRICTION_RISE, LEAD, BEND, INERTIA, TURBO_LAG, LIGHT_LAG, LOAD_GAIN, SPEED_GAIN = range(8)
 TERMS, DISTORTIONS = slice(INERTIA, SPEED_GAIN + 1), slice(TURBO_LAG, SPEED_GAIN + 1)
-DISTORTION_ERRORS = (0.15, 0.1, 0.03)  # how large each may be
+DISTORTION_ERRORS = (0.15, 0.15, 0.1, 0.03)  # how large each may be
 NOISE = 0.003  # of full torque: a third of the J1939 signal's step
 FEWEST_REVS = 4  # in any one of them the clutch may have dragged
 
@@ -58,13 +58,14 @@ class Torque:
 def spare_torque(sent: SentTorque, speeds: Speeds, engine: Estimate) -> Torque:
     """Return the torque that is left for the clutch and the accessories, in Nm.
 
-        T_made = T − k · max(T − B, 0) + q · T · (T / T_full − ½) + s · T · ln(n / n_usual)
+        T_made = T − k · U + k₀ · U_light + q · T · (T / T_full − ½) + s · T · ln(n / n_usual)
         T_spare = T_made − J · dω/dt − c · (n − n_idle)
 
-    T is the net torque as reported. k is turbo lag, with B the torque that boost has caught up
-    with. q and s let the gain follow the load and the engine's speed n. J is the engine's inertia,
-    in kg m², and c is friction that grows with speed and is not reported. T_made is delayed by the
-    time that it is reported early. `engine` holds these coefficients, as `calibrate` gives them.
+    T is the net torque as reported. k is turbo lag, and U the torque that boost has not caught up
+    with. A light load may need no boost, so k₀ takes back that part of U. q and s let the gain
+    follow the load and the engine's speed n. J is the engine's inertia, in kg m², and c is friction
+    that grows with speed and is not reported. T_made is delayed by the time that it is reported
+    early. `engine` holds these coefficients, as `calibrate` gives them.
     """
     assert speeds.engine_rpm is not None
     per_rpm, leading, _, inertia = engine.values[: INERTIA + 1].tolist()
@@ -100,8 +101,8 @@ def learn_engine(
 
     α is the engine's acceleration in rad/s², and the other symbols are those of `spare_torque`.
     τ is the time by which the torque is reported early. b takes up the rounding of a sharp rev by
-    filters, which would otherwise pass for less inertia. The estimate holds c, J · τ, b, J, k, q
-    and s. With too few revs, `engine` is returned unchanged. `unsure` says that some frames may
+    filters, which would otherwise pass for less inertia. The estimate holds c, J · τ, b, J, k, k₀,
+    q and s. With too few revs, `engine` is returned unchanged. `unsure` says that some frames may
     hold clutch torque, which must not pass for DISTORTIONS.
     """
     assert speeds.engine_rpm is not None
@@ -131,6 +132,6 @@ def usual_engine(sent: SentTorque, speeds: Speeds) -> Estimate:
     per_rpm = sent.full_nm / (speeds.facts.idle_rpm or TYPICAL_IDLE_RPM)
     leading, bending = LEAD_ERROR_S * inertia, LEAD_ERROR_S**2 / 2 * inertia
     return Estimate.prior(
-        (rise * per_rpm, 0.0, 0.0, inertia, 0.0, 0.0, 0.0),
+        (rise * per_rpm, 0.0, 0.0, inertia, 0.0, 0.0, 0.0, 0.0),
         (rise_error * per_rpm, leading, bending, inertia, *DISTORTION_ERRORS),
     )

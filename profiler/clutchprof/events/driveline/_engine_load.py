@@ -12,12 +12,10 @@ from clutchprof.events.driveline._engine import Torque, spare_torque
 from clutchprof.events.driveline._learnt import Learnt
 from clutchprof.events.driveline._speeds import Speeds
 from clutchprof.events.driveline._standing import StandingWork, Standstills
-from clutchprof.events.driveline._torque import SentTorque
+from clutchprof.events.driveline._torque import TYPICAL_ZERO, SentTorque
 from clutchprof.vehicle import Vehicle
 
 IDLE_BAND = 0.06  # an engine within this share of its idle speed is idling
-# The accessories' load as a share of full torque, by the torque's source, until idling shows it.
-TYPICAL_ZERO = {"net": 0.0, "indicated_less_friction": 0.03, "indicated": 0.1}
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,9 @@ HEAVY_INERTIA_PER_NM = 1.5e-3
 LIGHT_INERTIA_PER_NM = 5e-4
 HEAVY_FROM_NM = 600
 SPOOLING_S = 1.2  # a turbocharger's time constant; the fit hardly tells 0.7 from 2
+# The accessories' load as a share of full torque, by the torque's source, until idling shows it.
+TYPICAL_ZERO = {"net": 0.0, "indicated_less_friction": 0.03, "indicated": 0.1}
+LIGHT_LOAD = 0.03  # above that
 USUAL_IDLES = 2.0  # the engine's usual speed under load
 TYPICAL_IDLE_RPM = 700
 
@@ -49,7 +52,7 @@ class SentTorque:
 
     ecu_nm: Floats  # as it comes
     net_nm: Floats
-    distortions_nm: Floats  # what turbo lag, load and speed each add, at a coefficient of 1
+    distortions_nm: Floats  # the four terms of `spare_torque` after T, each at a coefficient of 1
     rise_rad_s2: Floats  # of the engine
     full_nm: float  # the engine's size, to which small torques are compared
     source: str
@@ -110,15 +113,13 @@ def read_torque(
     if inertia is None:
         per_nm = HEAVY_INERTIA_PER_NM if full_nm >= HEAVY_FROM_NM else LIGHT_INERTIA_PER_NM
         inertia, inertia_source = per_nm * full_nm, "assumed"
+    unboosted_nm = _unboosted(net_nm, STEP_S / SPOOLING_S)
+    heavy_nm = np.clip(net_nm - (TYPICAL_ZERO[source] + LIGHT_LOAD) * full_nm, 0, unboosted_nm)
+    uneven_nm = uneven_gain_nm(net_nm, speeds.engine_rpm, full_nm, speeds)
     return SentTorque(
         ecu_nm=ecu_nm,
         net_nm=net_nm,
-        distortions_nm=np.stack(
-            [
-                -_unboosted(net_nm, STEP_S / SPOOLING_S),
-                *uneven_gain_nm(net_nm, speeds.engine_rpm, full_nm, speeds),
-            ]
-        ),
+        distortions_nm=np.stack([-unboosted_nm, unboosted_nm - heavy_nm, *uneven_nm]),
         rise_rad_s2=slope(speeds.engine_rpm, SMOOTHING_S) * RAD_S_PER_RPM,
         full_nm=full_nm,
         source=source,

@@ -44,14 +44,12 @@ from clutchprof.vehicle import Vehicle
 NEAR_FRAMES = 30  # readings on either side span no more, or a second switch may fall among them
 MOST_FRAMES = 300  # from the slip's start: the cost grows with the cube
 READINGS_AFTER = 8
-BITE_FRAMES = 3
 UNMOVED = 0.008  # a zero that comes back within this has not switched: no load is so small
 # The odds of a switch in any one frame, and its size: an accessory's, or a PTO's.
 SWITCHES = ((0.9 * math.exp(-TO_SWITCHING), ACCESSORY), (0.1 * math.exp(-TO_SWITCHING), 0.25))
+MORE_SWITCHES = 1.5  # widens the error of a fit that allows for one switch only
 WANDER, WANDER_S = 0.12, 3.0  # a PTO's work varies by this share of itself, within this time
-RISE_ERROR = 0.005  # what accessories may take more at twice the speed
 ROAD_M_S2, ROAD_M = 0.35, 200.0  # what slopes take, and the length of a hill's side
-LEAST_MASS_ERROR, LAG_ERROR_S = 0.04, 0.06
 SHAKE_M_S2 = 0.02
 DRAG, DRAG_S = 0.03, 0.3
 SMOOTHING_WEIGHTS = np.array([1, 2, 3, 2, 1]) / 9  # the wheels are read as such means,
@@ -85,7 +83,7 @@ class ZeroInSlip:
     def zero_nm(self, first: int, weights: Floats, before_nm: float) -> tuple[float, float] | None:
         """Return the zero's mean over the frames from `first`, by `weights`, and the error of that.
 
-        It returns None if nothing suggests that the zero moved from `before_nm`.
+        It returns None if the zero was not read just before, so that `before_nm` must do.
         """
         end, zero = first + len(weights), before_nm / self._full_nm
         work = zero - self._driveline.evidence.usual_zero
@@ -99,17 +97,15 @@ class ZeroInSlip:
         if not (len(before) and weights.sum() > 0):
             return None
         if not work and not self._has_moved(zero, after):
-            return None
+            error_nm = self._driveline.zero_error_nm[(first + end) // 2]
+            return before_nm, math.hypot(error_nm, UNMOVED * self._full_nm)
         # Only since the last switch or engagement.
         before = before[np.flatnonzero(np.r_[2, np.diff(before)] > 1)[-1] :]
-        # At the bite the clutch only adds torque, so a reading well below the zero is still one.
-        biting = np.arange(before[-1] + 1, min(first + BITE_FRAMES, end))
-        biting = biting[self._spare[biting] < zero - 2 * self._noise[biting]]
         last = after[-1] + 1 if len(after) else min(end + NEAR_FRAMES, len(self._spare))
         span = slice(before[0], last)
         wanted = np.zeros(last - span.start)
         wanted[first - span.start : end - span.start] = weights / weights.sum()
-        readings = [self._read_open(np.r_[before, biting, after], span, zero)]
+        readings = [self._read_open(np.r_[before, after], span, zero)]
         readings += self._read_wheels(end, span, zero)
         if not work:  # a PTO's work varies as a foot does
             readings += self._read_slip(np.arange(before[-1] + 1, end), first, span, zero)
@@ -121,6 +117,7 @@ class ZeroInSlip:
         wandering = self._wandering(revs, float(rpm[first]), work)
         change, error = estimate_with_step(readings, wandering, SWITCHES, wanted)
         change += float(wanted @ expected)
+        error *= MORE_SWITCHES
         return (zero + change) * self._full_nm, error * self._full_nm
 
     def _through_long(self, first: int, weights: Floats, zero: float) -> tuple[float, float]:
@@ -152,7 +149,7 @@ class ZeroInSlip:
         frames = np.arange(len(revs))
         friction = self._torque.rise_error_nm_rpm * rpm / self._full_nm
         covariance = MOST_ZERO_ERROR**2 + DRIFT**2 * np.minimum.outer(frames, frames)
-        covariance += math.hypot(friction, RISE_ERROR, work) ** 2 * np.outer(revs, revs)
+        covariance += math.hypot(friction, work) ** 2 * np.outer(revs, revs)
         if work:
             covariance += (WANDER * work) ** 2 * smooth_correlation(frames * FRAME_S / WANDER_S)
         return np.asarray(covariance)
@@ -210,14 +207,13 @@ class ZeroInSlip:
             means, starts[:, None] + np.arange(len(SMOOTHING_WEIGHTS)), SMOOTHING_WEIGHTS, axis=1
         )
         lever, pull, lacking, m_s = map(or_zero, (lever, pull, lacking, m_s))
-        values, pulls, jerks = means @ lacking, means @ pull, means @ np.gradient(pull, FRAME_S)
+        values, pulls = means @ lacking, means @ pull
         # Bumps and ringing show as readings that differ from their neighbours.
         rough = np.convolve(np.diff(np.pad(values, 1, "edge"), 2) ** 2, SMOOTHING_WEIGHTS)[2:-2] / 3
         covariance = np.diag(SHAKE_M_S2**2 + (mass.misfit * pulls) ** 2 + rough)
         covariance += ROAD_M_S2**2 * smooth_correlation(means @ m_s.cumsum() * FRAME_S / ROAD_M)
-        mass_error = math.hypot(mass.error, mass.scatter, mass.misfit, LEAST_MASS_ERROR)
+        mass_error = math.hypot(mass.error, mass.scatter, mass.misfit)
         covariance += mass_error**2 * np.outer(pulls, pulls)
-        covariance += LAG_ERROR_S**2 * np.outer(jerks, jerks)
         return [Readings(means * lever, values, covariance)]
 
     def _force_at_full_torque_n(self, span: slice, clutch: Floats) -> Floats:
