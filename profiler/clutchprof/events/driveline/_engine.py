@@ -14,13 +14,14 @@ from clutchprof.events.base import (
     FRAME_S,
     RATE_HZ,
     Estimate,
+    between_frames,
     blocks_of,
     shifted,
     slope,
     smooth,
 )
-from clutchprof.events.driveline._speeds import RUNNING_RPM, Speeds
-from clutchprof.events.driveline._torque import REV_RPM, TYPICAL_IDLE_RPM, SentTorque
+from clutchprof.events.driveline._speeds import RUNNING_RPM, TYPICAL_IDLE_RPM, Speeds
+from clutchprof.events.driveline._torque import REV_RPM, SentTorque
 
 MOST_INERTIA_ERROR = 0.5
 LEAST_INERTIA_ERROR = 0.05  # the torque signal is least true while it changes fast
@@ -73,7 +74,8 @@ def spare_torque(sent: SentTorque, speeds: Speeds, engine: Estimate) -> Torque:
     inertia = max(inertia, sent.inertia_kg_m2 / 5)
     lead_s = min(max(leading / inertia, -MOST_LEAD_S), MOST_LEAD_S)
     inertial_nm = inertia * sent.rise_rad_s2
-    made_nm = sent.net_nm + engine.values[DISTORTIONS] @ sent.distortions_nm
+    by_frame_nm = engine.values[DISTORTIONS] @ sent.distortions_nm
+    made_nm = sent.net_nm + between_frames(by_frame_nm, len(sent.net_nm))
     spare_nm = shifted(made_nm, -lead_s * RATE_HZ) - inertial_nm
     spare_nm -= per_rpm * (speeds.engine_rpm - (speeds.facts.idle_rpm or TYPICAL_IDLE_RPM))
     error = min(errors[INERTIA] / inertia, MOST_INERTIA_ERROR)
@@ -106,9 +108,10 @@ def learn_engine(
     hold clutch torque, which must not pass for DISTORTIONS.
     """
     assert speeds.engine_rpm is not None
+    sampled = (sent.rise_rad_s2, speeds.engine_rpm, sent.net_nm)
     rise, rpm, net_nm, *distortions_nm = (
-        smooth(values[::FRAME], 3 * FRAME_S, FRAME_S)
-        for values in (sent.rise_rad_s2, speeds.engine_rpm, sent.net_nm, *sent.distortions_nm)
+        smooth(values, 3 * FRAME_S, FRAME_S)
+        for values in (*(values[::FRAME] for values in sampled), *sent.distortions_nm)
     )
     jerk = slope(rise, 2 * FRAME_S, FRAME_S)
     bend = (shifted(rise, 1) - 2 * rise + shifted(rise, -1)) / FRAME_S**2

@@ -34,10 +34,10 @@ def clutch_torque_nm(driveline: Driveline) -> Floats:
 def torque_terms_nm(driveline: Driveline) -> Floats:
     """Return what each of the engine's TERMS adds to the clutch's torque, at a coefficient of 1."""
     assert driveline.torque is not None
-    sent, rpm = driveline.torque.sent, driveline.engine_rpm[::FRAME]
-    terms_nm = np.vstack([-sent.rise_rad_s2[::FRAME], sent.distortions_nm[:, ::FRAME]])
+    sent = driveline.torque.sent
+    terms_nm = np.vstack([-sent.rise_rad_s2[::FRAME], sent.distortions_nm])
     # What they add to the accessories' load is taken away with that load.
-    terms_nm[-2:] -= uneven_gain_nm(driveline.zero_nm, rpm, sent.full_nm, driveline.speeds)
+    terms_nm[-2:] -= uneven_gain_nm(driveline.zero_nm, sent.full_nm, driveline.speeds)
     return terms_nm
 
 

@@ -30,6 +30,8 @@ MOVING_KMH = 0.5  # a parked vehicle's speed signal flickers below this
 LAUNCH_BELOW_KMH = 3.6  # 1 m/s, by the definition of a launch
 UNDER_WAY_KMH = 5.0  # faster than inching
 TURNING_RPM = 50  # above a shaft speed sensor's floor
+TYPICAL_IDLE_RPM = 700
+USUAL_IDLES = 2.0  # the engine's usual speed under load
 STEADY_RPM_S = 100  # an idle governor hunts less than this
 FINE_SMOOTHING_S = 0.08  # removes firing ripple and little else
 COARSE_SMOOTHING_S = 0.4  # for road speed in whole km/h
@@ -101,6 +103,13 @@ class Speeds:
             recovers = start > 0 and end < len(rpm)
             stopped[start:end] = not (recovers and rpm[start:end].min() > TURNING_RPM)
         return stopped
+
+    @cached_property
+    def revs(self) -> Floats:
+        """ln(n / n_usual) in each frame, for the engine's speed n."""
+        assert self.engine_rpm is not None
+        usual_rpm = USUAL_IDLES * (self.facts.idle_rpm or TYPICAL_IDLE_RPM)
+        return np.asarray(np.log(np.maximum(self.engine_rpm[::FRAME], RUNNING_RPM) / usual_rpm))
 
     @cached_property
     def standing(self) -> Mask:

@@ -9,7 +9,7 @@ from clutchlog.signals.needs import SLOWEST_TORQUE_PERIOD_S
 from clutchprof.base import Floats, Mask, kernel
 from clutchprof.events.base import (
     FRAME,
-    STEP_S,
+    FRAME_S,
     Window,
     slope,
     smooth,
@@ -33,8 +33,6 @@ SPOOLING_S = 1.2  # a turbocharger's time constant; the fit hardly tells 0.7 fro
 # The accessories' load as a share of full torque, by the torque's source, until idling shows it.
 TYPICAL_ZERO = {"net": 0.0, "indicated_less_friction": 0.03, "indicated": 0.1}
 LIGHT_LOAD = 0.03  # above that
-USUAL_IDLES = 2.0  # the engine's usual speed under load
-TYPICAL_IDLE_RPM = 700
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class SentTorque:
 
     ecu_nm: Floats  # as it comes
     net_nm: Floats
-    distortions_nm: Floats  # the four terms of `spare_torque` after T, each at a coefficient of 1
+    distortions_nm: Floats  # a row for each way in which it may be distorted, by frame
     rise_rad_s2: Floats  # of the engine
     full_nm: float  # the engine's size, to which small torques are compared
     source: str
@@ -113,13 +111,10 @@ def read_torque(
     if inertia is None:
         per_nm = HEAVY_INERTIA_PER_NM if full_nm >= HEAVY_FROM_NM else LIGHT_INERTIA_PER_NM
         inertia, inertia_source = per_nm * full_nm, "assumed"
-    unboosted_nm = _unboosted(net_nm, STEP_S / SPOOLING_S)
-    heavy_nm = np.clip(net_nm - (TYPICAL_ZERO[source] + LIGHT_LOAD) * full_nm, 0, unboosted_nm)
-    uneven_nm = uneven_gain_nm(net_nm, speeds.engine_rpm, full_nm, speeds)
     return SentTorque(
         ecu_nm=ecu_nm,
         net_nm=net_nm,
-        distortions_nm=np.stack([-unboosted_nm, unboosted_nm - heavy_nm, *uneven_nm]),
+        distortions_nm=_distortions_nm(net_nm[::FRAME].copy(), full_nm, source, speeds),
         rise_rad_s2=slope(speeds.engine_rpm, SMOOTHING_S) * RAD_S_PER_RPM,
         full_nm=full_nm,
         source=source,
@@ -130,11 +125,17 @@ def read_torque(
     )
 
 
-def uneven_gain_nm(net_nm: Floats, rpm: Floats, full_nm: float, speeds: Speeds) -> list[Floats]:
+def _distortions_nm(net_nm: Floats, full_nm: float, source: str, speeds: Speeds) -> Floats:
+    """Return the four terms of `spare_torque` after T, each at a coefficient of 1."""
+    unboosted_nm = _unboosted(net_nm, FRAME_S / SPOOLING_S)
+    heavy_nm = np.clip(net_nm - (TYPICAL_ZERO[source] + LIGHT_LOAD) * full_nm, 0, unboosted_nm)
+    uneven_nm = uneven_gain_nm(net_nm, full_nm, speeds)
+    return np.stack([-unboosted_nm, unboosted_nm - heavy_nm, *uneven_nm])
+
+
+def uneven_gain_nm(net_nm: Floats, full_nm: float, speeds: Speeds) -> list[Floats]:
     """Return T · (T / T_full − ½) and T · ln(n / n_usual): how load and speed may bend a torque."""
-    usual_rpm = USUAL_IDLES * (speeds.facts.idle_rpm or TYPICAL_IDLE_RPM)
-    revs = np.log(np.maximum(rpm, RUNNING_RPM) / usual_rpm)
-    return [net_nm * (net_nm / full_nm - 0.5), net_nm * revs]
+    return [net_nm * (net_nm / full_nm - 0.5), net_nm * speeds.revs]
 
 
 @kernel
@@ -143,9 +144,10 @@ def _unboosted(torque_nm: Floats, rate: float) -> Floats:
     ahead_nm, boost_nm = np.zeros(len(torque_nm)), math.nan
     for i in range(len(torque_nm)):
         boost_nm = torque_nm[i] if math.isnan(boost_nm) else boost_nm
-        boost_nm += rate * (torque_nm[i] - boost_nm)
-        if torque_nm[i] > boost_nm:
-            ahead_nm[i] = torque_nm[i] - boost_nm
+        rise_nm = rate * (torque_nm[i] - boost_nm)
+        if rise_nm > 0:
+            ahead_nm[i] = torque_nm[i] - (boost_nm + rise_nm / 2)
+        boost_nm += rise_nm
     return ahead_nm
 
 
