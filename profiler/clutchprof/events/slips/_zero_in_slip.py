@@ -85,6 +85,8 @@ class ZeroInSlip:
 
         It returns None if the zero was not read just before, so that `before_nm` must do.
         """
+        if not weights.sum() > 0:
+            return None
         end, zero = first + len(weights), before_nm / self._full_nm
         work = zero - self._driveline.evidence.usual_zero
         work *= work > WORK
@@ -94,7 +96,7 @@ class ZeroInSlip:
         before = _between(self._steady, first - NEAR_FRAMES, first)
         after = _between(self._open, end, first + MOST_FRAMES)[:READINGS_AFTER]
         after = after[after < after[:1] + NEAR_FRAMES]
-        if not (len(before) and weights.sum() > 0):
+        if not len(before):
             return None
         if not work and not self._has_moved(zero, after):
             error_nm = self._driveline.zero_error_nm[(first + end) // 2]
