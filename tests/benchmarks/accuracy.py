@@ -20,7 +20,7 @@ def rough_drives(seeds):
                 yield drives.rough_drive.__wrapped__(machine, speed, STOPS, seed)
 
 
-def hard_drives(kind, seeds, parasitic=False):
+def hard_drives(kind, seeds, parasitic):
     """A bus, a truck and a van for each seed, which take the sets of signals in turn."""
     speeds = tuple(drives.ROUGH_SENSORS)
     for seed in seeds:
@@ -72,13 +72,11 @@ def main(count):
     runs = list(rough_drives(seeds[:2]))
     for name, vehicle_of in files.items():
         print_row(f"rough, {name}", [score(run, vehicle_of) for run in runs])
-    sent = []
-    for kind, hardships in drives.HARDSHIPS.items():
-        vehicle_of = drives.vehicle_of if hardships.changing_load else drives.weighed
-        print_row(kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds)])
-        sent.append((kind, [score(run, vehicle_of) for run in hard_drives(kind, seeds, True)]))
-    for kind, scores in sent:
-        print_row(f"{kind}, with SPN 2978", scores)
+    for parasitic, sent in ((False, ""), (True, ", with SPN 2978")):
+        for kind, hardships in drives.HARDSHIPS.items():
+            vehicle_of = drives.vehicle_of if hardships.changing_load else drives.weighed
+            scores = [score(run, vehicle_of) for run in hard_drives(kind, seeds, parasitic)]
+            print_row(kind + sent, scores)
 
 
 if __name__ == "__main__":

@@ -43,9 +43,8 @@ def balance_of(
     shaft_rpm, slip_rpm = _locked_shaft_rpm(driveline), np.zeros(len(rpm))
     for slip in slips:
         if slip.shaft_rpm is not None:
-            first = -slip.start % FRAME
-            frames = slice((slip.start + first) // FRAME, -(-slip.end // FRAME))
-            zero_nm[frames], shaft_rpm[frames] = slip.zero_nm, slip.shaft_rpm[first::FRAME]
+            frames, turning_rpm = slip.by_frame()
+            zero_nm[frames], shaft_rpm[frames] = slip.zero_nm, turning_rpm
             slip_rpm[frames] = rpm[frames] - shaft_rpm[frames]
     above_nm = zero_nm - driveline.usual_zero_nm
     beyond_nm = np.where(above_nm > WORK * full_nm, above_nm, 0.0)  # more than accessories take

@@ -83,11 +83,10 @@ def slip_energy(
 
 def leverage_of(slip: Slip, driveline: Driveline, terms_nm: Floats) -> Leverage:
     """Return the energy that each row of `terms_nm` would make, as the clutch's torque."""
-    assert slip.shaft_rpm is not None and driveline.torque is not None
-    first = -slip.start % FRAME
-    slip_rpm = (driveline.engine_rpm[slip.start : slip.end] - slip.shaft_rpm)[first::FRAME]
-    terms_nm = terms_nm[:, (slip.start + first) // FRAME :][:, : len(slip_rpm)]
-    kj = terms_nm @ slip_rpm * (RAD_S_PER_RPM * FRAME_S / 1000)
+    assert driveline.torque is not None
+    frames, shaft_rpm = slip.by_frame()
+    slip_rpm = driveline.engine_rpm[::FRAME][frames] - shaft_rpm
+    kj = terms_nm[:, frames] @ slip_rpm * (RAD_S_PER_RPM * FRAME_S / 1000)
     return Leverage(driveline.torque.coefficients, kj)
 
 

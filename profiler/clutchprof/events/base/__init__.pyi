@@ -26,7 +26,6 @@ from ._signal import (
     RATE_HZ as RATE_HZ,
     STEP_S as STEP_S,
     Runs as Runs,
-    between_frames as between_frames,
     known as known,
     or_zero as or_zero,
     runs as runs,

@@ -85,17 +85,6 @@ def _change(values: Floats, half: int, scale: float) -> Floats:
     return changes
 
 
-@kernel
-def between_frames(values: Floats, size: int) -> Floats:
-    """Return `size` samples on straight lines through each frame's value."""
-    samples = np.empty(len(values) * FRAME)
-    for frame in range(len(values)):
-        rise = values[min(frame + 1, len(values) - 1)] - values[frame]
-        for i in range(FRAME):
-            samples[frame * FRAME + i] = values[frame] + (rise * i / FRAME if i else 0.0)
-    return samples[:size]
-
-
 def or_zero(values: Floats) -> Floats:
     """Return the values with 0 for NaN. It is several times as fast as `np.nan_to_num`."""
     return np.where(np.isnan(values), 0.0, values)

@@ -14,13 +14,12 @@ from clutchprof.events.base import (
     FRAME_S,
     RATE_HZ,
     Estimate,
-    between_frames,
     blocks_of,
     shifted,
     slope,
     smooth,
 )
-from clutchprof.events.driveline._speeds import RUNNING_RPM, TYPICAL_IDLE_RPM, Speeds
+from clutchprof.events.driveline._speeds import RUNNING_RPM, Speeds
 from clutchprof.events.driveline._torque import REV_RPM, SentTorque
 
 MOST_INERTIA_ERROR = 0.5
@@ -75,9 +74,10 @@ def spare_torque(sent: SentTorque, speeds: Speeds, engine: Estimate) -> Torque:
     lead_s = min(max(leading / inertia, -MOST_LEAD_S), MOST_LEAD_S)
     inertial_nm = inertia * sent.rise_rad_s2
     by_frame_nm = engine.values[DISTORTIONS] @ sent.distortions_nm
-    made_nm = sent.net_nm + between_frames(by_frame_nm, len(sent.net_nm))
+    samples = np.arange(len(sent.net_nm), dtype=np.float64)
+    made_nm = sent.net_nm + np.interp(samples, samples[::FRAME], by_frame_nm)
     spare_nm = shifted(made_nm, -lead_s * RATE_HZ) - inertial_nm
-    spare_nm -= per_rpm * (speeds.engine_rpm - (speeds.facts.idle_rpm or TYPICAL_IDLE_RPM))
+    spare_nm -= per_rpm * (speeds.engine_rpm - speeds.facts.likely_idle_rpm)
     error = min(errors[INERTIA] / inertia, MOST_INERTIA_ERROR)
     learnt = sent.inertia_source == "assumed" and error < LEARNT_INERTIA_ERROR
     return Torque(
@@ -132,7 +132,7 @@ def usual_engine(sent: SentTorque, speeds: Speeds) -> Estimate:
     """
     inertia = sent.inertia_kg_m2
     rise, rise_error = UNSENT_FRICTION_RISE if sent.source == "indicated" else SENT_FRICTION_RISE
-    per_rpm = sent.full_nm / (speeds.facts.idle_rpm or TYPICAL_IDLE_RPM)
+    per_rpm = sent.full_nm / speeds.facts.likely_idle_rpm
     leading, bending = LEAD_ERROR_S * inertia, LEAD_ERROR_S**2 / 2 * inertia
     return Estimate.prior(
         (rise * per_rpm, 0.0, 0.0, inertia, 0.0, 0.0, 0.0, 0.0),

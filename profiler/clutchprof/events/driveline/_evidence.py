@@ -179,7 +179,7 @@ class _StateCosts:
         slowing = slope(self.rpm, 2 * FRAME_S, FRAME_S) < -STEADY_RPM_S
         pulling = (self._kmh == 0) & (load > WORK) & ~self._speeds.engine_stopped
         carried = pulling & (self.rpm < RUNNING_RPM) & ~slowing
-        for start, end in spans(pulling) if carried.any() else ():
+        for start, end in spans(pulling):
             carried[start:end] = np.logical_or.accumulate(carried[start:end])
         self.slip += NEARLY_NEVER * carried
         self.open += NEARLY_NEVER * carried

@@ -52,6 +52,11 @@ class SpeedFacts:
     idle_rpm: float | None = None
     lag: Lag = field(default_factory=Lag)
 
+    @property
+    def likely_idle_rpm(self) -> float:
+        """The idle speed, or a typical one until the engine has idled."""
+        return self.idle_rpm or TYPICAL_IDLE_RPM
+
 
 @dataclass(frozen=True)
 class Speeds:
@@ -108,7 +113,7 @@ class Speeds:
     def revs(self) -> Floats:
         """ln(n / n_usual) in each frame, for the engine's speed n."""
         assert self.engine_rpm is not None
-        usual_rpm = USUAL_IDLES * (self.facts.idle_rpm or TYPICAL_IDLE_RPM)
+        usual_rpm = USUAL_IDLES * self.facts.likely_idle_rpm
         return np.asarray(np.log(np.maximum(self.engine_rpm[::FRAME], RUNNING_RPM) / usual_rpm))
 
     @cached_property

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from clutchprof.base import Floats
-from clutchprof.events.base import Kind
+from clutchprof.events.base import FRAME, Kind
 
 
 class Slip(NamedTuple):
@@ -24,3 +24,9 @@ class Slip(NamedTuple):
     from_lock: bool = False  # it broke loose, with the torque never interrupted
     other_gear_j: float = 0.0  # how much more its energy is, if it was all in its last gear
     flags: tuple[str, ...] = ()
+
+    def by_frame(self) -> tuple[slice, Floats]:
+        """Return the frames that begin within the slip, and the shaft's speed in each."""
+        assert self.shaft_rpm is not None
+        frames = slice(-(-self.start // FRAME), -(-self.end // FRAME))
+        return frames, self.shaft_rpm[-self.start % FRAME :: FRAME]

@@ -230,12 +230,12 @@ class ZeroInSlip:
 
 def _steps_at_rest(spare: Floats, standing: Mask) -> tuple[Floats, Mask]:
     """Return the size of each frame's step between steady torques, and where one would show."""
-    width_s, away = STEADY_S, round((STEADY_S + SWITCH_S) / 2 / FRAME_S)
-    level = smooth(spare, width_s, FRAME_S)
-    ripple = np.sqrt(np.abs(smooth(spare**2, width_s, FRAME_S) - level**2))
+    away = round((STEADY_S + SWITCH_S) / 2 / FRAME_S)
+    level = smooth(spare, STEADY_S, FRAME_S)
+    ripple = np.sqrt(np.abs(smooth(spare**2, STEADY_S, FRAME_S) - level**2))
     change = shifted(level, away) - shifted(level, -away)
     watched = np.maximum(shifted(ripple, away), shifted(ripple, -away)) < UNMOVED
-    watched &= ~widen(~standing, 2 * width_s, 0, FRAME_S)
+    watched &= ~widen(~standing, 2 * STEADY_S, 0, FRAME_S)
     watched[: 2 * away] = False
     sizes = np.zeros(len(spare))
     for start, end in spans(watched & (np.abs(change) > 2 * UNMOVED) & (np.abs(change) < WORK)):
